@@ -25,7 +25,7 @@ MOVES = """(root) => [...root.querySelectorAll("input")].flatMap((input) => {
 
 def kernel_moves(explorer: sirlib.Explorer) -> list[float]:
     times = []
-    _, *sliders, _, reset = explorer.widget.children
+    _, *sliders, _, reset = explorer._widget[0].children
     for slider, ends in zip(sliders, explorer._scene.sliders.values(), strict=True):
         reset.click()
         for value in (np.geomspace if ends.log else np.linspace)(ends.low, ends.high, 11):

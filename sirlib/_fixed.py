@@ -9,7 +9,7 @@ import numpy as np
 import sympy as sp
 
 from ._checks import Array
-from ._formulas import N, compiled
+from ._formulas import compiled
 from ._structure import Structure, gated
 from .methods import euler_step, heun_step, rk4_step
 from .schedules import spells
@@ -96,5 +96,4 @@ def _compile(structure: Structure, parameters: tuple[str, ...]) -> tuple[Any, An
 
 def plain_slopes(structure: Structure) -> tuple[sp.Expr, ...]:
     """Return each variable's slope, with N written out unless it is constant."""
-    total = {} if structure.conserved else {N: structure.total}
-    return tuple(rhs.xreplace(total) for rhs in gated(structure).equations.values())
+    return tuple(map(structure.with_total, gated(structure).equations.values()))

@@ -92,8 +92,7 @@ def log_slopes(structure: Structure, logged: tuple[str, ...]) -> tuple[sp.Expr, 
     """Return each variable's slope, where the symbol of a logged one stands for its logarithm."""
     amounts = {sp.Symbol(f.source): sp.Max(sp.Symbol(f.source), 0) for f in structure.draining}
     amounts |= {sp.Symbol(name): _exp(sp.Symbol(name)) for name in logged}
-    if not structure.conserved:
-        amounts[N] = structure.total.xreplace(amounts)
+    amounts[N] = structure.with_total(N).xreplace(amounts)
 
     changing = sp.symbols([*structure.variables, "t"])
     vanishing = [sp.Symbol(name) for name in logged if name in structure.infected]

@@ -70,6 +70,10 @@ class Structure:
         balanced = sp.expand(net.xreplace({N: self.total})) == 0
         return balanced and not any(f in self.draining for f in departures)
 
+    def with_total(self, expr: sp.Expr) -> sp.Expr:
+        """Return `expr` with N written out as the sum of the compartments, unless N is constant."""
+        return expr if self.conserved else expr.xreplace({N: self.total})
+
     @cached_property
     def one_way(self) -> bool:
         """Whether nobody is born and nobody comes round again, so that waves cannot recur."""

@@ -2,9 +2,9 @@
 
 from bisect import bisect_right
 from collections.abc import Callable, Mapping
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import accumulate
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import sympy as sp
@@ -19,8 +19,24 @@ from .runs import Run
 from .schedules import spells
 
 FEW = 16  # this many runs go faster one after another than as arrays
+BLOCK = 20_000  # runs stepped together: few enough to stay in the processor's cache
 MOST_EVENTS = 2e9  # in all the runs together
 MOST_EVENTS_EACH = 5e6
+
+
+class _Spell(NamedTuple):
+    """A stretch of time, up to `end`, in which the rules and their constants do not change."""
+
+    rules: Structure
+    constants: dict[str, float]
+    moves: Array  # what each event (column) adds to each compartment (row)
+    t: Array
+    end: float
+
+    def rates(self, module: str) -> Callable[..., list[Any]]:
+        """Return the events' rates as a function of the compartments."""
+        names = (*self.constants, *self.rules.compartments)
+        return partial(compiled(names, event_rates(self.rules), module), *self.constants.values())
 
 
 def simulate(
@@ -88,15 +104,12 @@ def simulate(
     out = np.full((len(amounts), len(t), runs), -1)  # -1 stands for "as at the time before"
     for begin, end, rules, values in pieces:
         # Waiting times have no memory, so starting afresh at a jump in a rate is exact.
-        constants = (sum(amounts), *values.values())
-        code = _rates(rules, tuple(values))
-        left, clocks = _together(
-            code[0], rules.signed, constants, moves, x, begin, end, t, out, rng
-        )
-        for run, now in zip(left.tolist(), clocks.tolist(), strict=True):
-            x[:, run] = _alone(
-                code[1], constants, moves, x[:, run], now, end, t, out[..., run].T, rng
-            )
+        spell = _Spell(rules, {"N": sum(amounts)} | values, moves, t, end)
+        for first in range(0, runs, BLOCK):
+            block = np.arange(first, min(first + BLOCK, runs))
+            left, clocks = _together(spell, block, begin, x, out, rng)
+            for run, now in zip(left.tolist(), clocks.tolist(), strict=True):
+                x[:, run] = _alone(spell, x[:, run].tolist(), now, out[..., run].T, rng)
     out[:, -1] = x
     for k in range(1, len(t)):
         np.copyto(out[:, k], out[:, k - 1], where=out[:, k] < 0)
@@ -104,12 +117,6 @@ def simulate(
 
 
 @lru_cache(maxsize=256)
-def _rates(structure: Structure, parameters: tuple[str, ...]) -> list[Callable[..., list[Any]]]:
-    """Compile the events' rates, for arrays and for plain floats."""
-    names = (*structure.compartments, "N", *parameters)
-    return [compiled(names, event_rates(structure), module) for module in ("numpy", "math")]
-
-
 def event_rates(structure: Structure) -> tuple[sp.Expr, ...]:
     """Return each flow's rate, made zero when there is nobody in its source to move."""
     total = {} if structure.conserved else {N: sp.Max(structure.total, 1)}
@@ -117,19 +124,10 @@ def event_rates(structure: Structure) -> tuple[sp.Expr, ...]:
     return tuple(f.rate.xreplace(total) * present.get(f, 1) for f in structure.flows)
 
 
-def _alone(
-    rates: Any,
-    constants: Any,
-    moves: Array,
-    start: Array,
-    now: float,
-    end: float,
-    t: Array,
-    out: Any,
-    rng: Any,
-) -> list[float]:
-    """Carry one run to time `end`, recording it in `out`; return its last state."""
-    x, marks = start.tolist(), [*t.tolist(), np.inf]
+def _alone(spell: _Spell, x: list[float], now: float, out: Any, rng: Any) -> list[float]:
+    """Carry one run to the end of the spell, recording it in `out`; return its last state."""
+    _, _, moves, t, end = spell
+    rates, marks = spell.rates("math"), [*t.tolist(), np.inf]
     changes = [[(c, d) for c, d in enumerate(move) if d] for move in moves.T.tolist()]
     k = int(t.searchsorted(now))
     for _ in range(int(4 * MOST_EVENTS_EACH / 256)):
@@ -137,7 +135,7 @@ def _alone(
             rng.standard_exponential(256).tolist(), rng.random(256).tolist(), strict=True
         ):
             try:
-                each = rates(*x, *constants)
+                each = rates(*x)
             except (ArithmeticError, ValueError):
                 raise _bad_rate() from None
             ladder = list(accumulate(each))
@@ -154,54 +152,49 @@ def _alone(
 
 
 def _together(
-    rates: Any,
-    signed: bool,
-    constants: Any,
-    moves: Array,
-    states: Array,
-    begin: float,
-    end: float,
-    t: Array,
-    out: Any,
-    rng: Any,
+    spell: _Spell, alive: Any, begin: float, states: Array, out: Any, rng: Any
 ) -> tuple[Any, Array]:
     """Give every run one event at a time until few are left; return those and their clocks."""
-    x: Any = states.copy()
-    alive: Any = np.arange(states.shape[1])
+    rules, _, moves, t, end = spell
+    rates, budget = spell.rates("numpy"), 4 * MOST_EVENTS
+    state = sp.symbols(rules.compartments)
+    trusted = not rules.signed and all(rate.is_polynomial(*state) for rate in event_rates(rules))
+    x: Any = states.take(alive, axis=1)
     now: Any = np.full(len(alive), begin)
     marks = np.append(t[t < end], end)  # a run needs attention only when it passes one
     mark: Any = np.full(len(alive), marks.searchsorted(begin))
     due = marks[mark]
-    kind, budget = np.min_scalar_type(moves.shape[1]), 4 * MOST_EVENTS
+    # Each rung of the ladder that a pick passes swaps one event's move for the next one's.
+    swaps, passed = np.diff(moves, prepend=0), np.ones((moves.shape[1], len(alive)))
     with np.errstate(all="ignore"):
-        while len(alive) > FEW:
-            each = rates(*x, *constants)
+        while (count := len(alive)) > FEW:
+            each = rates(*x)
             *ladder, total = accumulate(each)
-            if not np.max(total) < np.inf or (signed and min(map(np.min, each)) < 0):
+            if not trusted and not (np.max(total) < np.inf and min(map(np.min, each)) >= 0):
                 raise _bad_rate()
-            now += rng.standard_exponential(len(alive)) / total
-            pick = rng.random(len(alive)) * total
-            event: Any = np.zeros(len(alive), kind)
-            for rung in ladder:
-                event += pick >= rung
+            wait, pick = rng.standard_exponential(count), rng.random(count)
+            wait /= total
+            now += wait
+            pick *= total
+            for k, rung in enumerate(ladder, 1):
+                passed[k] = pick >= rung
 
             (late,) = (now > due).nonzero()
-            # The end's own row is written again later, by what follows it.
-            places = mark[late] * out.shape[2] + alive[late]
-            for record, amounts in zip(out, x, strict=True):
-                record.put(places, amounts[late].astype(int))
-            mark[late] = reached = marks.searchsorted(now[late])
-            due[late] = marks.take(reached, mode="clip")
-            if (done := late[reached == len(marks)]).size:
-                states[:, alive[done]] = x[:, done]
-                (keep,) = (now <= end).nonzero()
-                x, alive, now, mark, due, event = (
-                    a.take(keep, axis=-1) for a in (x, alive, now, mark, due, event)
-                )
-            event = event.astype(np.intp)
-            for amounts, changes in zip(x, moves, strict=True):
-                amounts += changes.take(event, mode="wrap")
-            if (budget := budget - max(len(alive), MOST_EVENTS / MOST_EVENTS_EACH)) < 0:
+            if late.size:
+                # The end's own row is written again later, by what follows it.
+                places = mark[late] * out.shape[2] + alive[late]
+                for record, amounts in zip(out, x.take(late, axis=1).astype(int), strict=True):
+                    record.put(places, amounts)
+                mark[late] = reached = marks.searchsorted(now[late])
+                due[late] = marks.take(reached, mode="clip")
+                if (done := late[reached == len(marks)]).size:
+                    states[:, alive[done]] = x[:, done]
+                    (keep,) = (now <= end).nonzero()
+                    x, alive, now, mark, due, passed = (
+                        a.take(keep, axis=-1) for a in (x, alive, now, mark, due, passed)
+                    )
+            x += swaps @ passed
+            if (budget := budget - max(count, MOST_EVENTS / MOST_EVENTS_EACH)) < 0:
                 raise _too_long("far more events than the equations predict")
     states[:, alive] = x
     return alive, now

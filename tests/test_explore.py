@@ -6,6 +6,7 @@ from pytest import approx
 
 import sirlib
 from sirlib import Slider, explore, sir
+from sirlib.explorer.live import Picture
 
 FLU = {
     "model": sir(0.5, 1 / 3),
@@ -39,13 +40,28 @@ def test_a_methods_error():
 
 
 def test_the_widget_redraws_resets_and_keeps_labels_as_text():
-    image, slider, text, reset = explore(**FLU, readouts={"<i>R</i>": "beta/gamma"}).widget.children
+    box, _ = explore(**FLU, readouts={"<i>R</i>": "beta/gamma"})._widget
+    image, slider, text, reset = box.children
     picture = bytes(image.value)
     slider.value = 1
     assert text.value == "&lt;i&gt;R&lt;/i&gt;: <b>3</b>"
     assert bytes(image.value) != picture
     reset.click()
     assert "<b>1.5</b>" in text.value
+    assert bytes(image.value) == picture  # the earlier lines have left no trace
+
+
+@pytest.mark.parametrize("log", [False, True])
+@pytest.mark.parametrize("beta", [0, 0.5, 0.51, 1])
+def test_the_pictures_axes_hold_its_curves(beta, log):
+    explorer = explore(**FLU, show="I", log=log)
+    picture = Picture(explorer._scene, explorer._first)
+    picture.png(frame := explorer._scene.frame({"beta": beta}))
+    (low, high), y = (
+        picture.ax.get_ylim(),
+        np.append(frame.lines[0][1], explorer._first.lines[0][1]),
+    )
+    assert low <= y.min() and y.max() < high < y.max() * (2.4 if log else 1.2)
 
 
 def test_one_object_serves_kernel_page_and_preview():

@@ -58,7 +58,7 @@ def test_the_school(best):
     assert (best.r0, best.loss) == approx((3.7200, 4091.98), rel=1e-5)
     assert round(sirlib.final_size(best.model, best.start)) == 743
     assert best.residuals == approx(SCHOOL.y - in_bed(1.665116, 0.447610), abs=2e-3)
-    assert best.predict([3, 4], beta=2, gamma=1) == approx(in_bed(2, 1)[2:4])
+    assert best.predict([3, 4]) == approx(in_bed(1.665116, 0.447610)[2:4], abs=2e-3)
     assert school(t0=1).params == approx({"beta": 1.960187, "gamma": 0.476856}, abs=1e-6)
 
 
@@ -236,6 +236,26 @@ def test_doubtful_fits_say_why(changes, message):
 def test_poisson_intervals_on_scattered_counts_warn():
     with pytest.warns(UserWarning, match="too narrow.*negative_binomial"):
         school(loss="poisson").interval("beta")
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_least_squares_intervals_warn_only_when_large_counts_scatter_more(seed):
+    mean, rng = in_bed(1.7, 0.45), np.random.default_rng(seed)
+    for even in (mean, mean.round(), abs(mean + rng.normal(0, 3, 14))):
+        low, high = school(y=even).interval("R0", level=0.999)  # a warning would be an error
+        assert low < 1.7 / 0.45 < high
+    with pytest.warns(UserWarning, match="the large ones scatter more"):
+        school(y=mean * (1 + 0.3 * (-1) ** np.arange(seed, seed + 14))).interval("R0")
+
+
+def test_only_the_unknown_that_the_data_leave_open_is_undetermined():
+    # With the doctors of chapter 13, the likelihood allows q = 0 but holds p near 0.1.
+    bass = sirlib.Model("S A", [("S", "A", "(p + q*A/N)*S")])
+    adopters = [11, 9, 9, 11, 11, 11, 13, 7, 4, 1, 5, 3, 3, 4, 4, 2, 1]
+    counted = {"observed": "incidence", "of": ("S", "A"), "loss": "poisson"}
+    with pytest.warns(UserWarning, match="cannot determine q:"):
+        found = fit(bass, range(1, 18), adopters, {"S": 125}, **counted)
+    assert [row.split()[0] for row in repr(found).splitlines() if "undetermined" in row] == ["q"]
 
 
 def test_the_result_shows_itself(best):

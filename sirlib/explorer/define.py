@@ -34,8 +34,7 @@ class Explorer:
         return self._scene.frame(self._scene.initial | values).readouts
 
     @cached_property
-    def widget(self) -> Any:
-        """The ipywidgets version, for placing inside a layout of your own."""
+    def _widget(self) -> tuple[Any, bytes]:
         from .live import widget
 
         return widget(self._scene, self._first)
@@ -50,12 +49,11 @@ class Explorer:
 
     def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
         # A live kernel's front end picks the widget, a web page the HTML, a preview the PNG.
-        from .live import Picture
         from .page import html
 
-        still = Picture(self._scene, self._first).png(self._first)
+        box, still = self._widget
         page = html(self._scene, still, repr(self))
-        return self.widget._repr_mimebundle_() | {
+        return box._repr_mimebundle_() | {
             "text/html": page,
             "image/png": still,
             "text/plain": repr(self),

@@ -25,7 +25,7 @@ LOOKS: dict[str, dict[str, Any]] = {
 
 
 class Picture:
-    """One figure, whose lines are moved and not drawn anew, since that is much quicker."""
+    """One figure. Its text is slow to draw, so lines go over a saved backdrop of the rest."""
 
     def __init__(self, scene: Scene, first: Frame) -> None:
         self.scene, self.first, self.legend = scene, first, scene.legend
@@ -47,54 +47,68 @@ class Picture:
             labels = [literal(line.label) for line in self.legend]
             columns = max(1, min(4, 60 // (6 + max(map(len, labels)))))
             self.figure.legend(self.lines, labels, loc="outside upper center", ncols=columns)
+        for drawn in self.lines:
+            drawn.set_animated(True)  # keeps it out of the backdrop
         self.limits: Any = None
+        self.tick_width = 0
 
     def _range(self, frame: Frame, axis: int) -> tuple[float, float]:
         """Return limits that hold this frame and the first, so that a change shows as one."""
         if fixed := self.scene.axes["ylim" if axis else "xlim"]:
-            return fixed
+            return tuple(fixed)
+        log = axis and self.scene.axes["log"]
         shown = [k for k, line in enumerate(self.legend) if line.kind not in ("mark", "steps")]
         values = np.concatenate(
             [f.lines[k][axis].ravel() for f in (self.first, frame) for k in shown]
         )
         values = values[np.isfinite(values)]
-        if axis and self.scene.axes["log"]:
+        if log:
             values = values[values > 1e-300] if (values > 1e-300).any() else np.ones(1)
-            return values.min() / 2, values.max() * 2
+            return _rounded(values.min() / 2, np.floor), _rounded(values.max() * 2, np.ceil)
         low, high = values.min(initial=0), values.max(initial=0)
         # A method's overshoot is shown, but not so far that its blow-up hides the rest.
         steps = [frame.lines[k][axis] for k, line in enumerate(self.legend) if line.kind == "steps"]
         wild = np.nan_to_num(np.concatenate([[low, high], *steps])).clip(low - high / 2, 2 * high)
-        return 1.05 * wild.min(), 1.05 * wild.max() or 1
+        return -_rounded(-1.02 * wild.min(), np.ceil), _rounded(1.02 * wild.max(), np.ceil) or 1
+
+    def _draw_backdrop(self, limits: Any) -> None:
+        self.limits = limits
+        self.ax.set(xlim=limits[0], ylim=limits[1])
+        # Laying the figure out is slow, and needed only when the tick labels grow wider.
+        width = max(len(written(tick)) for tick in self.ax.get_yticks())
+        self.figure.set_layout_engine("constrained" if width > self.tick_width else "none")
+        self.tick_width = max(width, self.tick_width)
+        with matplotlib.rc_context(STYLE):
+            self.canvas.draw()
+        self.backdrop = self.canvas.copy_from_bbox(self.figure.bbox)
 
     def png(self, frame: Frame) -> bytes:
+        if (limits := [self._range(frame, axis) for axis in (0, 1)]) != self.limits:
+            self._draw_backdrop(limits)
+        self.canvas.restore_region(self.backdrop)
         for drawn, (x, y) in zip(self.lines, frame.lines, strict=True):
             # A gap between runs lets one line draw them all.
             gap = np.full((*y.shape[:-1], 1), np.nan)
             drawn.set_data(np.append(x, gap, axis=-1).ravel(), np.append(y, gap, axis=-1).ravel())
-        self.ax.set(xlim=self._range(frame, 0), ylim=self._range(frame, 1))
-        # Laying the figure out is slow, and needed only when the tick labels change width.
-        widths = [len(written(limit)) for limit in self.ax.get_yticks()]
-        self.figure.set_layout_engine("constrained" if max(widths) != self.limits else "none")
-        self.limits = max(widths)
-        with matplotlib.rc_context(STYLE):
-            self.canvas.draw()
+        for drawn in sorted(self.lines, key=lambda line: line.get_zorder()):
+            self.ax.draw_artist(drawn)
         file = io.BytesIO()
         pixels = np.asarray(self.canvas.buffer_rgba())
-        imsave(
-            file,
-            pixels,
-            format="png",
-            metadata={"Software": "sirlib"},
-            pil_kwargs={"compress_level": 3},
-        )
+        options = {"compress_level": 3}
+        imsave(file, pixels, format="png", metadata={"Software": "sirlib"}, pil_kwargs=options)
         return file.getvalue()
 
 
-def widget(scene: Scene, first: Frame) -> Any:
-    """Return ipywidgets sliders that redraw the picture and the read-outs."""
+def _rounded(size: float, direction: Any) -> float:
+    """Round to one of 16 sizes in each power of ten, so that the axes seldom need redrawing."""
+    return float(10 ** (direction(16 * np.log10(size)) / 16)) if size > 0 else 0.0
+
+
+def widget(scene: Scene, first: Frame) -> tuple[Any, bytes]:
+    """Return ipywidgets sliders that redraw a picture and read-outs, and the first picture."""
     picture = Picture(scene, first)
-    image = widgets.Image(value=picture.png(first), layout={"max_width": "100%", "width": "600px"})
+    still = picture.png(first)
+    image = widgets.Image(value=still, layout={"max_width": "100%", "width": "600px"})
     text = widgets.HTML(_readouts(first))
     sliders = {name: _slider(slider) for name, slider in scene.sliders.items()}
     reset = widgets.Button(description="Reset")
@@ -114,7 +128,7 @@ def widget(scene: Scene, first: Frame) -> Any:
     for slider in sliders.values():
         slider.observe(redraw, "value")
     reset.on_click(restore)
-    return widgets.VBox([image, *sliders.values(), text, reset])
+    return widgets.VBox([image, *sliders.values(), text, reset]), still
 
 
 def _slider(slider: Slider) -> Any:

@@ -7,10 +7,11 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import sympy as sp
 
 from .._fixed import plain_slopes
-from .._formulas import N, T
+from .._formulas import T
 from .._logform import log_slopes, unlogged
 from .._structure import substituted
 from ..model import structure_of
@@ -62,20 +63,16 @@ def specification(scene: Scene) -> dict[str, Any]:
     }
     summaries = {call: sp.Symbol(f"x[{k}]") for k, call in enumerate(scene.summaries)}
 
-    def code(exprs: Any, before: Any = ()) -> str:
+    def code(exprs: Any, before: Any = ()) -> list[str]:
         ready = (sp.sympify(e).xreplace(dict(before)).xreplace(slots) for e in exprs)
-        written = (sp.jscode(e, user_functions=_FUNCTIONS) for e in ready)
-        return "[" + " ".join(",".join(written).split()) + "]"
+        return [" ".join(sp.jscode(e, user_functions=_FUNCTIONS).split()) for e in ready]
 
     def rounded(values: Any) -> list[float]:
         return [float(f"{v:.13g}") for v in values]
 
     series = [scene.x, *scene.curves.values(), *(call.args[0] for call in summaries)]
     t = scene.t
-    even = abs(t - t[0] - (t[-1] - t[0]) / (len(t) - 1) * range(len(t))).max() < 1e-12 * (
-        t[-1] - t[0]
-    )
-    total = {} if structure.conserved else {N: structure.total}
+    even = abs(t - np.linspace(t[0], t[-1], len(t))).max() < 1e-12 * np.ptp(t)
     return {
         "t": {"from": t[0], "to": t[-1], "count": len(t)} if even else rounded(t),
         "sliders": [{"name": n, **asdict(s)} for n, s in scene.sliders.items()],
@@ -88,7 +85,7 @@ def specification(scene: Scene) -> dict[str, Any]:
         "code": {
             "start": code(scene.start.get(name, 0) for name in names),
             "switches": code(timed.switches),
-            "rates": code(structure.rates, total),
+            "rates": code(map(structure.with_total, structure.rates)),
             "events": code(event_rates(structure) if scene.runs else ()),
             "slopes": code(plain_slopes(structure) if scene.methods else ()),
             "logSlopes": code(log_slopes(structure, logged)),

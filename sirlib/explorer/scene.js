@@ -14,13 +14,13 @@ const SUMMARIES = {
 
 // Marsaglia's xorshift, so that the same slider values always give the same runs.
 function seededRandom() {
-  let state = 88675123;
-  let draws = 4e7;
+  const memory = Int32Array.of(88675123, 4e7); // the state, and the draws still allowed
   return () => {
-    if (draws-- < 0) throw new Error("Too many events for the page. Try fewer people.");
+    if (memory[1]-- < 0) throw new Error("Too many events for the page. Try fewer people.");
+    let state = memory[0];
     state ^= state << 13;
     state ^= state >>> 17;
-    state ^= state << 5;
+    memory[0] = state ^= state << 5;
     return (state >>> 0) / 2 ** 32;
   };
 }
@@ -28,8 +28,10 @@ function seededRandom() {
 // Returns a function from slider values to { lines, readouts }. A line is a list of [xs, ys].
 function compileScene(spec) {
   const model = { logged: spec.logged, flows: spec.flows, timed: spec.timed };
-  for (const [name, code] of Object.entries(spec.code)) {
-    model[name] = new Function("safeExp", `return (t, x, N, p, c) => ${code};`)(safeExp);
+  // Each function fills the array `out`, so that the busiest loops can use one over and over.
+  for (const [name, formulas] of Object.entries(spec.code)) {
+    const body = formulas.map((formula, k) => `out[${k}] = ${formula};`).join("");
+    model[name] = new Function("safeExp", `return function ${name}(t, x, N, p, c, out = []) { ${body} return out; };`)(safeExp);
   }
   const { from, to, count } = spec.t;
   const t = count
@@ -39,7 +41,7 @@ function compileScene(spec) {
   const [curves, marks] = [howMany("curve"), howMany("mark")];
 
   return (values) => {
-    const p = [...values, ...spec.constants];
+    const p = Float64Array.of(...values, ...spec.constants);
     const amounts = model.start(0, null, 0, p);
     const start = amounts.map((v) => (v < 0 && v > -1e-12 * sum(amounts) ? 0 : spec.runs ? Math.round(v) : v));
     if (!start.every((v) => v >= 0) || !(sum(start) > 0)) {
@@ -47,8 +49,12 @@ function compileScene(spec) {
     }
     // Columns: the horizontal axis, each curve, then whatever the read-outs summarise.
     const columns = (times, states) => {
-      const rows = states.map((x, k) => model.series(times[k], x, sum(x), p));
-      return rows[0].map((_, column) => rows.map((row) => row[column]));
+      const [table, row] = [spec.code.series.map(() => []), []];
+      states.forEach((x, k) => {
+        model.series(times[k], x, sum(x), p, null, row);
+        for (let column = 0; column < row.length; column++) table[column].push(row[column]);
+      });
+      return table;
     };
     const firstCurveAt = (times) => {
       const grid = times[0] > t[0] ? [t[0], ...times] : times;

@@ -3,7 +3,11 @@
 
 // Capped, so that a rate of zero times an enormous ratio is still zero.
 const safeExp = (u) => Math.exp(Math.min(u, 690));
-const sum = (values) => values.reduce((a, b) => a + b, 0);
+function sum(values) {
+  let total = 0;
+  for (let k = 0; k < values.length; k++) total += values[k];
+  return total;
+}
 const EMPTY = -1e6; // the logarithm that stands for nobody
 
 // Cut time wherever a rate jumps: [begin, end, the switches' values in between].
@@ -61,16 +65,17 @@ const WEIGHTS = [
   [19372 / 6561, -25360 / 2187, 64448 / 6561, -212 / 729],
   [9017 / 3168, -355 / 33, 46732 / 5247, 49 / 176, -5103 / 18656],
   [35 / 384, 0, 500 / 1113, 125 / 192, -2187 / 6784, 11 / 84],
-];
+].map((row) => Float64Array.from(row));
 const ERRORS = [71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40];
 
 // Adaptive steps in the logarithms of the compartments, as in Python.
 function accurate(model, p, start, times) {
   const { logged } = model;
   const [size, N, tolerance] = [start.length, sum(start), 1e-9];
-  const amounts = (u) => u.map((v, i) => (logged[i] ? Math.exp(v) : Math.max(v, 0)));
-  let y = start.map((v, i) => (!logged[i] ? v : v > 0 ? Math.log(v) : EMPTY));
-  let trial = [...y];
+  const amounts = (u) => logged.map((log, i) => (log ? Math.exp(u[i]) : Math.max(u[i], 0)));
+  let y = Float64Array.from(start, (v, i) => (!logged[i] ? v : v > 0 ? Math.log(v) : EMPTY));
+  const trial = y.slice();
+  const k = NODES.map(() => y.slice());
   let budget = 200000;
   const out = [start];
   for (const [begin, end, c] of spells(model, p, times[0], times.at(-1))) {
@@ -78,7 +83,7 @@ function accurate(model, p, start, times) {
     y = y.map((v, i) => (logged[i] && gain[i] ? Math.max(v, Math.log(gain[i]) - 28) : v));
     const floor = y.map((v, i) => Math.max(v, gain[i]) || 1e-3 * N);
     const longest = (end - begin) / (model.timed ? 1000 : 20);
-    const k = [model.logSlopes(begin, y, N, p, c)];
+    model.logSlopes(begin, y, N, p, c, k[0]);
     for (let now = 0, h = 1e-13 * moment; now < end - begin; ) {
       if (budget-- < 0) throw new Error("These rates are too stiff for the page. Try the notebook.");
       const goal = Math.min(times[out.length], end) - begin;
@@ -90,7 +95,7 @@ function accurate(model, p, start, times) {
           for (let j = 0; j < stage; j++) slope += weights[j] * k[j][i];
           trial[i] = y[i] + step * slope;
         }
-        k[stage] = model.logSlopes(begin + now + NODES[stage] * step, trial, N, p, c);
+        model.logSlopes(begin + now + NODES[stage] * step, trial, N, p, c, k[stage]);
       }
       let error = 0;
       for (let i = 0; i < size; i++) {
@@ -102,7 +107,8 @@ function accurate(model, p, start, times) {
       const next = step * (error >= 0 ? Math.min(5, Math.max(0.1, 0.9 * error ** -0.2)) : 0.1);
       h = error <= 1 && step < h ? Math.max(h, next) : next;
       if (!(error <= 1)) continue;
-      [y, trial, k[0]] = [trial, y, k[6]];
+      y.set(trial);
+      k[0].set(k[6]);
       now = step >= goal - now ? goal : now + step;
       if (now === goal && times[out.length] <= end) out.push(amounts(y));
     }
@@ -144,15 +150,21 @@ function fixedStep(model, p, start, times, method, dt) {
 
 // Gillespie's algorithm. `random` gives numbers between 0 and 1.
 function gillespie(model, p, start, times, pieces, random) {
-  const [x, N, out] = [[...start], sum(start), []];
+  const [x, N, out] = [Float64Array.from(start), sum(start), []];
+  const rates = new Float64Array(model.flows.length);
+  let due = times[0];
   for (const [begin, end, c] of pieces) {
     for (let now = begin; ; ) {
-      const rates = model.events(now, x, N, p, c);
+      model.events(now, x, N, p, c, rates);
       let total = 0;
       for (let f = 0; f < rates.length; f++) total += rates[f];
       if (!(total >= 0)) throw new Error("A rate is negative or undefined at these values.");
       now -= Math.log(random()) / total;
-      while (times[out.length] < now && times[out.length] <= end) out.push([...x]);
+      if (now > due) {
+        const state = [];
+        for (let i = 0; i < x.length; i++) state.push(x[i]);
+        for (; due < now && due <= end; due = times[out.length] ?? Infinity) out.push(state);
+      }
       if (now > end) break;
       let f = 0;
       for (let pick = random() * total - rates[0]; pick >= 0 && f < rates.length - 1; ) pick -= rates[++f];

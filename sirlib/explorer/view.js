@@ -1,8 +1,9 @@
 // An explorer's sliders, chart and read-outs. Labels enter the page only as text nodes.
 
-const DASHES = { "--": "8 4", ":": "2 4", "-.": "10 4 2 4" };
-const WIDTHS = { curve: 2.5, steps: 1.3, runs: 0.8, points: 0, mark: 1.6 };
-const DOTS = { steps: 4.5, points: 7 };
+// Lines are drawn in tenths of a pixel, because whole numbers are much quicker to write and read.
+const DASHES = { "--": "80 40", ":": "20 40", "-.": "100 40 20 40" };
+const WIDTHS = { curve: 25, steps: 13, runs: 8, points: 0, mark: 16 };
+const DOTS = { steps: 45, points: 70 };
 
 function add(parent, tag, attributes = {}, text = "") {
   const drawn = tag === "svg" || parent instanceof SVGElement;
@@ -62,13 +63,14 @@ function ticks([low, high], most, log) {
 }
 
 function stroke(parent, line, paths) {
-  const look = { fill: "none", stroke: line.color, "stroke-linejoin": "round" };
+  const look = { fill: "none", stroke: line.color, "stroke-linejoin": "round", transform: "scale(0.1)" };
   const dashes = DASHES[line.linestyle] ?? "none";
   const opacity = line.kind === "runs" ? 0.55 : 1;
-  const d = paths.map((points) => points.map((xy, k) => (!xy ? "" : (points[k - 1] ? "L" : "M") + xy)).join("")).join("");
+  let d = "";
+  for (const points of paths) points.forEach((xy, k) => xy && (d += (k && points[k - 1] ? "L" : "M") + xy));
   add(parent, "path", { ...look, d, opacity, "stroke-width": WIDTHS[line.kind], "stroke-dasharray": dashes });
   if (DOTS[line.kind] && (line.kind === "points" || paths[0].length < 200)) {
-    const dots = paths[0].filter(Boolean).map((xy) => `M${xy}h0.01`).join("");
+    const dots = paths[0].filter(Boolean).map((xy) => `M${xy}h0.1`).join("");
     add(parent, "path", { ...look, d: dots, "stroke-width": DOTS[line.kind], "stroke-linecap": "round" });
   }
 }
@@ -81,8 +83,9 @@ function drawChart(svg, width, spec, first, frame) {
   const left = 32 + 7.5 * Math.max(3, ...yTicks.map(([, label]) => label.length));
   const [w, h, top] = [width - left - 22, height - 56, 10];
   const warp = log ? Math.log : (v) => v;
+  const [floor, span] = [warp(ys[0]), warp(ys[1]) - warp(ys[0])];
   const px = (v) => ((v - xs[0]) / (xs[1] - xs[0])) * w;
-  const py = (v) => h - ((warp(v) - warp(ys[0])) / (warp(ys[1]) - warp(ys[0]))) * h;
+  const py = (v) => h - ((warp(v) - floor) / span) * h;
 
   svg.replaceChildren();
   svg.setAttribute("viewBox", `0 0 ${width} ${height}`);
@@ -101,15 +104,24 @@ function drawChart(svg, width, spec, first, frame) {
 
   // An inner svg clips what leaves the axes.
   const plot = add(area, "svg", { x: -4, y: -4, width: w + 8, height: h + 8, viewBox: `-4 -4 ${w + 8} ${h + 8}` });
-  const pixel = (v) => Math.round(10 * Math.max(-1e5, Math.min(1e5, v))) / 10;
+  const pixel = (v) => Math.round(10 * Math.max(-1e5, Math.min(1e5, v))) | 0;
   const order = [...spec.legend.keys()].sort((a, b) => (spec.legend[b].kind === "runs") - (spec.legend[a].kind === "runs"));
   for (const k of order) {
     const line = spec.legend[k];
     const place = (x, y) => {
-      const [a, b] = [px(x), line.kind === "mark" ? y * h : py(y)];
+      const a = px(x);
+      const b = line.kind === "mark" ? y * h : py(y);
       return Number.isNaN(a + b) ? null : `${pixel(a)},${pixel(b)}`;
     };
-    stroke(plot, line, frame.lines[k].map(([x, y]) => x.map((v, n) => place(v, y[n]))));
+    const points = ([x, y]) => {
+      // Most of a random run is level, and needs only the two ends of each level stretch.
+      const last = line.kind === "runs" ? x.length - 1 : 0;
+      const level = (n) => n > 0 && n < last && y[n - 1] === y[n] && y[n] === y[n + 1] && x[n - 1] < x[n] && x[n] < x[n + 1];
+      const kept = [];
+      for (let n = 0; n < x.length; n++) if (!level(n)) kept.push(place(x[n], y[n]));
+      return kept;
+    };
+    stroke(plot, line, frame.lines[k].map(points));
   }
 }
 
@@ -149,7 +161,7 @@ function mount(root) {
   for (const line of spec.legend) {
     const entry = add(legend, "span");
     const key = add(entry, "svg", { width: 30, height: 12, "aria-hidden": true });
-    stroke(key, line, [line.kind === "points" ? ["15,6"] : ["3,6", "27,6"]]);
+    stroke(key, line, [line.kind === "points" ? ["150,60"] : ["30,60", "270,60"]]);
     entry.append(line.label);
   }
   const title = `${spec.axes.ylabel} against ${spec.axes.xlabel}; the numbers follow the sliders`;

@@ -4,15 +4,17 @@ from collections.abc import Iterator
 from itertools import combinations
 
 import numpy as np
+from scipy.special import fdtri
 
 from .._checks import Array
 from .._formulas import names_in
+from . import losses
 from .problem import Problem
 from .profiles import cutoff, deviance, held
-from .search import Point
+from .search import Point, resolution
 
 
-def doubts(problem: Problem, best: Point, rivals: list[Point]) -> Iterator[str]:
+def about_fit(problem: Problem, best: Point, rivals: list[Point]) -> Iterator[str]:
     """Yield a sentence for each thing that is wrong."""
     y = problem.y
     if _looks_cumulative(problem):
@@ -38,6 +40,32 @@ def doubts(problem: Problem, best: Point, rivals: list[Point]) -> Iterator[str]:
                 )
 
 
+def about_noise(problem: Problem, best: Point) -> str | None:
+    """Say why intervals would mislead, if the counts do not scatter as the loss assumes."""
+    squares = losses.residuals(problem.loss, problem.y, best.mean, best.k) ** 2
+    scatter = squares.sum() / problem.freedom
+    if problem.observed == "cumulative":
+        return (
+            "these intervals are too narrow, because running totals share their errors; "
+            "fit their differences as 'incidence'"
+        )
+    if problem.loss == "poisson" and scatter > 1.5 + 4 * np.sqrt(2 / problem.freedom):
+        return (
+            f"these intervals are too narrow, because the counts vary {scatter:.1f} times as "
+            "much as Poisson counts do; use loss='negative_binomial'"
+        )
+    if problem.loss == "least_squares" and (half := len(squares) // 2) > 1:
+        # An F test of the larger half of the counts against the smaller. Rounding is no evidence.
+        ranked = squares[best.mean.argsort()]
+        small, large = max(ranked[:half].mean(), resolution(problem) ** 2), ranked[-half:].mean()
+        if large > fdtri(half, half, 0.99) * small:
+            return (
+                "these intervals may be too narrow, because least squares assumes that all counts "
+                "scatter alike, and the large ones scatter more; use loss='negative_binomial'"
+            )
+    return None
+
+
 def _looks_cumulative(problem: Problem) -> bool:
     structure, y = problem.model._structure, problem.y
     if problem.observed == "cumulative" or len(y) < 6 or (np.diff(y) < 0).any():
@@ -59,7 +87,7 @@ def rivals(problem: Problem, best: Point, covariance: Array) -> list[Point]:
     errors = np.sqrt(np.diag(covariance)) / far
     found: list[Point] = []
     for k in sorted(np.flatnonzero(errors > 0.06).tolist(), key=lambda k: -errors[k]):
-        if found and (np.abs([p.theta - best.theta for p in found]).max(axis=0) > 0.1).all():
+        if len(undetermined(problem, best, found)) == len(errors):
             break
         low, near, _, high = problem.limits[:, k]
         # Three times nearly nothing is no rival, so such an estimate goes to an ordinary size.
@@ -69,13 +97,16 @@ def rivals(problem: Problem, best: Point, covariance: Array) -> list[Point]:
         for targets in (upwards, downwards):
             point: Point | None = best
             for target in targets:
-                if (
-                    point
-                    and low < target < high
-                    and (point := _walk(problem, best, point, k, target))
-                ):
-                    found.append(point)
+                if point and low < target < high:
+                    point = _walk(problem, best, point, k, target)
+                    found += [point] if point else []
     return found
+
+
+def undetermined(problem: Problem, best: Point, rivals: list[Point]) -> list[str]:
+    """Return the unknowns that some rival at least doubles or halves."""
+    moves = [abs(rival.theta - best.theta) for rival in rivals]
+    return [n for k, n in enumerate(problem.ranges) if any(m[k] > np.log(2) for m in moves)]
 
 
 def _walk(problem: Problem, best: Point, point: Point, k: int, target: float) -> Point | None:
@@ -89,7 +120,7 @@ def _walk(problem: Problem, best: Point, point: Point, k: int, target: float) ->
 
 def _describe(problem: Problem, best: Point, rivals: list[Point]) -> str:
     one, others = problem.named(best.theta), [problem.named(rival.theta) for rival in rivals]
-    loose = [n for n in one if any(abs(np.log(one[n] / other[n])) > 0.1 for other in others)]
+    loose = undetermined(problem, best, rivals)
     daily = np.diff(best.mean) if problem.observed == "cumulative" else best.mean
     advice = "Fix a parameter from other knowledge"
     advice += ", or add data from after the peak" if daily[-1] > 0.7 * daily.max() else ""
@@ -106,7 +137,7 @@ def _describe(problem: Problem, best: Point, rivals: list[Point]) -> str:
     if len(loose) == 2 and pairs:
         return (
             f"the data cannot separate {listed}: they fix only {min(pairs)[1]}, and "
-            f"anything else worked out from the two, such as R0, may be arbitrary. {advice}"
+            f"anything else worked out from the two may be arbitrary. {advice}"
         )
     verb = "separate" if len(loose) > 1 else "determine"
     return f"the data cannot {verb} {listed}: very different values fit about as well. {advice}"

@@ -86,10 +86,9 @@ class Problem:
 
     def mean(self, theta: Array, tolerance: float) -> Array:
         """Return the expected value of each count in `y`, or NaN if there is no solution."""
+        effort = 20_000 + 50 * len(self.t)
         try:
-            return self.predict(self.named(theta), self.t, tolerance, 20_000 + 50 * len(self.t))[
-                self.seen
-            ]
+            return self.predict(self.named(theta), self.t, tolerance, effort)[self.seen]
         except (ValueError, ArithmeticError):
             return np.full(len(self.y), np.nan)
 

@@ -1,8 +1,6 @@
 """The result of a fit, and what can be asked of it."""
 
-import html
 import warnings
-from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -17,10 +15,10 @@ from .._checks import Array
 from .._formulas import evaluate, formula, names_in
 from ..model import Model
 from ..reproduction import r0
-from . import losses, profiles
-from .doubts import doubts, rivals
+from . import doubts, losses, profiles
 from .problem import Problem
 from .search import FINE, Point, assess, descend
+from .table import Table, tabulate
 
 
 class Fit:
@@ -53,8 +51,8 @@ class Fit:
         self.t, self.y, self.fitted = problem.t[problem.seen], problem.y, best.mean
         self.residuals, self.loss = self.y - self.fitted, best.loss
         self.dispersion = best.k if problem.loss == "negative_binomial" else None
-        self._rivals = rivals(problem, best, self._covariance)
-        self.warnings = list(doubts(problem, best, self._rivals))
+        self._rivals = doubts.rivals(problem, best, self._covariance)
+        self.warnings = list(doubts.about_fit(problem, best, self._rivals))
 
     def _filled(self, values: dict[str, float]) -> tuple[Model, dict[str, float]]:
         model, start = self._problem.model, self._problem.start
@@ -77,8 +75,8 @@ class Fit:
                 return r0(model, at={str(pool.popitem()[1]): sum(start.values())})
             return r0(model, at=start)
 
-    def predict(self, t: Any = None, **params: float) -> Array:
-        """Return the expected counts at times `t`, with any of the estimates replaced.
+    def predict(self, t: Any = None) -> Array:
+        """Return the expected counts at times `t`, by default those of the data.
 
         As in the data, an incidence is of the interval since the time before it in `t`.
         """
@@ -87,10 +85,7 @@ class Fit:
             raise ValueError(
                 f"t begins at {times[0]:g}, before the start at t0 = {self._problem.t0:g}"
             )
-        for name, value in params.items():
-            _checks.one_of("each parameter's name", name, list(self.params))
-            _checks.positive(name, value)
-        return self._problem.predict(self.params | params, times, FINE, EFFORT)
+        return self._problem.predict(self.params, times, FINE, EFFORT)
 
     def _quantity(self, quantity: str) -> tuple[profiles.Quantity, Any, Any]:
         """Return the quantity as a function of theta, in logarithms if it is always positive."""
@@ -100,17 +95,15 @@ class Fit:
         expr = formula("quantity", quantity)
         for name in names_in(expr) or [quantity]:
             _checks.one_of("each name in quantity", name, list(self.params))
-        positive = expr.xreplace(
-            {s: sp.Dummy(positive=True) for s in expr.free_symbols}
-        ).is_positive
+        signs = {symbol: sp.Dummy(positive=True) for symbol in expr.free_symbols}
+        positive = expr.xreplace(signs).is_positive
         unit = 1 if positive else abs(evaluate((expr,), self.params)[0]) or 1
         to, back = (np.log, np.exp) if positive else (lambda v: v / unit, lambda v: v * unit)
         return lambda theta: to(evaluate((expr,), named(theta))[0]), to, back
 
     def _stride(self, quantity: profiles.Quantity) -> float:
-        return float(
-            np.clip(profiles.standard_error(quantity, self._best, self._covariance), 1e-9, 0.3)
-        )
+        error = profiles.standard_error(quantity, self._best, self._covariance)
+        return float(np.clip(error, 1e-9, 0.3))
 
     def _quantities(self) -> list[str]:
         try:
@@ -139,10 +132,8 @@ class Fit:
                 raise ValueError(
                     f"{quantity} cannot reach {np.ravel(values)[k]:g} within the bounds"
                 )
-            points[targets[k]], result[k] = (
-                point,
-                profiles.deviance(self._problem, self._best, point),
-            )
+            points[targets[k]] = point
+            result[k] = profiles.deviance(self._problem, self._best, point)
         return np.maximum(result, 0)
 
     def cutoff(self, level: float = 0.95) -> float:
@@ -158,21 +149,19 @@ class Fit:
 
         Counts are redrawn from the fitted distribution. Least squares reshuffles its residuals.
         """
-        self._warn_of_noise(stacklevel=3)
-        return self._bootstrap(samples, seed)
-
-    def _bootstrap(self, samples: int, seed: Any) -> dict[str, Array]:
-        samples, rng = _checks.whole("samples", samples), _checks.generator(seed)
-        problem, best = self._problem, self._best
-        refits = []
-        for _ in _progress(range(samples), "bootstrap"):
-            again = replace(
-                problem,
-                y=losses.draw(problem.loss, self.y, best.mean, best.k, problem.freedom, rng),
-            )
-            refits.append(descend(again, assess(again, best.theta, best.mean), stop=1e-5).theta)
+        self._warn_of_noise()
+        thetas = self._refits(samples, seed)
         measures = {name: self._quantity(name)[0] for name in self._quantities()}
-        return {name: np.exp([f(theta) for theta in refits]) for name, f in measures.items()}
+        return {name: np.exp([f(theta) for theta in thetas]) for name, f in measures.items()}
+
+    def _refits(self, samples: int, seed: Any) -> list[Array]:
+        samples, rng = _checks.whole("samples", samples), _checks.generator(seed)
+        problem, best, thetas = self._problem, self._best, []
+        for _ in _progress(range(samples), "bootstrap"):
+            y = losses.draw(problem.loss, self.y, best.mean, best.k, problem.freedom, rng)
+            again = replace(problem, y=y)
+            thetas.append(descend(again, assess(again, best.theta, best.mean), stop=1e-5).theta)
+        return thetas
 
     def interval(
         self,
@@ -182,74 +171,32 @@ class Fit:
         samples: int = 200,
         seed: Any = None,
     ) -> tuple[float, float]:
-        """Return a confidence interval for one quantity; see `intervals`."""
-        return self._intervals([quantity], level, method, samples, seed)[quantity]
-
-    def intervals(
-        self,
-        quantities: Iterable[str] | None = None,
-        level: float = 0.95,
-        method: str = "profile",
-        samples: int = 200,
-        seed: Any = None,
-    ) -> dict[str, tuple[float, float]]:
-        """Return confidence intervals, by default for every estimate and for R0.
+        """Return the two ends of a confidence interval.
 
         `method` is "profile" or "bootstrap"; `samples` and `seed` are for the second. Where the
-        data put no limit on one side, a profile interval warns and ends at the bound.
+        data put no limit on one side, a profile interval warns and ends at the bound. Either
+        kind warns if the counts do not scatter as the loss assumes.
         """
-        return self._intervals(quantities, level, method, samples, seed)
-
-    def _intervals(
-        self, quantities: Any, level: float, method: str, samples: int, seed: Any
-    ) -> dict[str, tuple[float, float]]:
         _checks.one_of("method", method, ("profile", "bootstrap"))
-        names = (
-            [quantities] if isinstance(quantities, str) else list(quantities or self._quantities())
-        )
-        level, measures = _level(level), {name: self._quantity(name) for name in names}
-        self._warn_of_noise(stacklevel=4)
+        level, (function, _, back) = _level(level), self._quantity(quantity)
+        self._warn_of_noise()
         if method == "bootstrap":
-            draws = self._bootstrap(samples, seed)
-            thetas = np.log([draws[name] for name in self.params]).T
             tail = ndtr(-profiles.critical(self._problem, level))
-            ends = {
-                n: back(np.quantile([f(x) for x in thetas], [tail, 1 - tail]))
-                for n, (f, _, back) in measures.items()
-            }
-            return {name: (float(low), float(high)) for name, (low, high) in ends.items()}
-
-        found: dict[str, Any] = dict.fromkeys(names, ())
-        for name, side in _progress([(n, s) for n in found for s in (-1, 1)], "profiles"):
-            function, _, back = measures[name]
-            end, is_open = profiles.interval_end(
-                self._problem, self._best, function, side * self._stride(function), level
-            )
-            found[name] += (float(back(end)),)
-            if is_open:
-                which = "lower" if side < 0 else "upper"
-                warnings.warn(
-                    f"the data put no {which} limit on {name}; that end is set by the bounds",
-                    stacklevel=3,
-                )
-        return found
-
-    def _warn_of_noise(self, stacklevel: int) -> None:
-        problem = self._problem
-        scatter = (
-            np.sum(losses.residuals(problem.loss, self.y, self.fitted, self._best.k) ** 2)
-            / problem.freedom
-        )
-        if problem.observed == "cumulative":
-            reason = "running totals share their errors; fit their differences as 'incidence'"
-        elif problem.loss == "poisson" and scatter > 1.5 + 4 * np.sqrt(2 / problem.freedom):
-            reason = (
-                f"the counts vary {scatter:.1f} times as much as Poisson counts do; use "
-                "loss='negative_binomial'"
-            )
+            draws = list(map(function, self._refits(samples, seed)))
+            ends = list(np.quantile(draws, [tail, 1 - tail]))
         else:
-            return
-        warnings.warn(f"these intervals are too narrow, because {reason}", stacklevel=stacklevel)
+            ends, stride = [], self._stride(function)
+            for side, step in _progress([("lower", -stride), ("upper", stride)], "profile"):
+                end, free = profiles.interval_end(self._problem, self._best, function, step, level)
+                ends.append(end)
+                if free:
+                    reason = f"the data put no {side} limit on {quantity}"
+                    warnings.warn(f"{reason}; that end is set by the bounds", stacklevel=2)
+        return float(back(ends[0])), float(back(ends[1]))
+
+    def _warn_of_noise(self) -> None:
+        if doubt := doubts.about_noise(self._problem, self._best):
+            warnings.warn(doubt, stacklevel=3)
 
     def plot(self, xlabel: str = "time (days)", ylabel: str | None = None) -> None:
         """Draw the fit over the counts, and the residuals below, as the current figure."""
@@ -260,54 +207,24 @@ class Fit:
         t = np.linspace(problem.t0, problem.t[-1], 400) if smooth else problem.t
         fit_and_residuals(self, t, self.predict(t), xlabel, ylabel or problem.observed)
 
-    def _rows(self) -> list[tuple[str, str, str]]:
-        rows = [("", "estimate", "standard error")]
+    def _table(self) -> Table:
+        estimates: dict[str, tuple[float, float] | None] = {}
+        loose = doubts.undetermined(self._problem, self._best, self._rivals)
         for name in self._quantities():
             function = self._quantity(name)[0]
-            value = np.exp(function(self._best.theta))
+            log = function(self._best.theta)
             error = profiles.standard_error(function, self._best, self._covariance)
-            if any(abs(function(rival.theta) - np.log(value)) > 0.1 for rival in self._rivals):
-                rows.append((name, "undetermined", ""))
-                continue
-            rows.append(
-                (
-                    name,
-                    _figures(value, 4),
-                    _figures(value * error, 2) if error < 2 else "very large",
-                )
-            )
-        if self.dispersion:
-            rows.append(
-                (
-                    "dispersion k",
-                    _figures(self.dispersion, 3) if self.dispersion < 1e5 else "very large",
-                    "",
-                )
-            )
-        kind = "sum of squares" if self._problem.loss == "least_squares" else "-log likelihood"
-        return [*rows, (kind, _figures(self.loss, 3 if self._rivals else 5), "")]
-
-    def _title(self) -> str:
-        return (
-            f"Fit to {len(self.y)} counts ({self._problem.observed}, "
-            f"{self._problem.loss.replace('_', ' ')})"
-        )
+            # A tenth matters in R0, since so much turns on its distance from 1.
+            moves = any(abs(function(rival.theta) - log) > 0.1 for rival in self._rivals)
+            unknown = name in loose if name in self.params else moves
+            estimates[name] = None if unknown else (np.exp(log), np.exp(log) * error)
+        return tabulate(self._problem, estimates, self.dispersion, self.loss, self.warnings)
 
     def __repr__(self) -> str:
-        lines = [f"{a:<16}{b:>12}{c:>16}".rstrip() for a, b, c in self._rows()]
-        return "\n".join([self._title(), *lines, *(f"Warning: {text}" for text in self.warnings)])
+        return self._table().text()
 
     def _repr_html_(self) -> str:
-        (_, *head), *body = ([html.escape(cell) for cell in row] for row in self._rows())
-        rows = "<tr><td></td>" + "".join(f"<th>{cell}</th>" for cell in head) + "</tr>"
-        rows += "".join(f"<tr><th>{a}</th><td>{b}</td><td>{c}</td></tr>" for a, b, c in body)
-        notes = "".join(f"<p><b>Warning:</b> {html.escape(text)}.</p>" for text in self.warnings)
-        return f'<table class="sirlib-fit"><caption>{self._title()}</caption>{rows}</table>{notes}'
-
-
-def _figures(value: float, count: int) -> str:
-    rounded = float(f"{value:.{count}g}")
-    return f"{rounded:,.0f}" if 10 ** (count - 1) <= rounded < 1e12 else f"{rounded:#.{count}g}"
+        return self._table().html()
 
 
 def _level(level: Any) -> float:

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import least_squares
-from scipy.stats import qmc
 
 from .._checks import Array
 from . import losses
@@ -97,14 +96,10 @@ def descend(
             each = losses.residuals(problem.loss, problem.y, mean, k) / scale
             return np.append(each, pull(theta)) if pull else each
 
-        k, point = (
-            point.k,
-            assess(problem, *_minimise(problem, point.theta, residuals, tolerance, stop)),
-        )
-        if k == point.k or abs(np.log(k / point.k)) < 30 * np.sqrt(
-            stop
-        ):  # the dispersion has settled too
-            break
+        k = point.k
+        point = assess(problem, *_minimise(problem, point.theta, residuals, tolerance, stop))
+        if k == point.k or abs(np.log(k / point.k)) < 30 * np.sqrt(stop):
+            break  # the dispersion has settled too
     return point
 
 
@@ -112,9 +107,12 @@ def spread(problem: Problem, point: Point) -> float:
     """Return the size of a typical residual: 1 for counts, whose residuals are already scaled."""
     if problem.loss != "least_squares":
         return 1.0
-    # No count is known better than it was rounded, or than the solver can match it.
-    floor = 1e-6 * abs(problem.y).max() if (problem.y % 1).any() else 12**-0.5
-    return max(floor, float(np.sqrt(point.loss / problem.freedom)))
+    return max(resolution(problem), float(np.sqrt(point.loss / problem.freedom)))
+
+
+def resolution(problem: Problem) -> float:
+    """Return the least error in a count: that of rounding it, or else that of the solver."""
+    return 1e-6 * abs(problem.y).max() if (problem.y % 1).any() else 12**-0.5
 
 
 def best_fit(problem: Problem) -> Point:
@@ -169,6 +167,8 @@ def best_fit(problem: Problem) -> Point:
 @cache
 def _scatter(count: int, batch: int) -> Array:
     """Return the next 8 points per unknown of a sequence that fills the unit cube evenly."""
+    from scipy.stats import qmc  # slow to import, and most notebooks never fit
+
     return qmc.Halton(count, scramble=False).fast_forward(1 + 8 * count * batch).random(8 * count)
 
 
