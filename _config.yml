@@ -14,6 +14,9 @@ execute:
   timeout: 600
   stderr_output: error
 
+latex:
+  use_jupyterbook_latex: false # unused, and it would keep chapters from running side by side
+
 parse:
   myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
 

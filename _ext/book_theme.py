@@ -29,6 +29,13 @@ def drop_unused_scripts(app: Any, page: str, template: str, context: Any, doctre
         context[kind][:] = filter(wanted, context[kind])
 
 
+def launch_only_notebooks(app: Any, page: str, template: str, context: Any, doctree: Any) -> None:
+    """Take the launch button off Markdown pages, which Binder would open as plain text."""
+    if context.get("page_source_suffix") == ".md":
+        buttons = context.get("header_buttons", [])
+        buttons[:] = [button for button in buttons if button.get("label") != "launch-buttons"]
+
+
 def depend_on_library(app: Any, doctree: Any) -> None:
     """Have a page built again, and so executed again, when the library or the data change."""
     for pattern in ("sirlib/**/*.py", "sirlib/explorer/*.[jc]s*", "data/*"):
@@ -47,10 +54,21 @@ def keep_punctuation_with_maths(app: Any, doctree: Any) -> None:
             parent[k : k + 2] = [joined, nodes.Text(after[marks.end() :])]
 
 
+def share_out_chapters(app: Any, env: Any, names: list[str]) -> None:
+    """Execute two chapters at a time, which the jupyter-book command has no option for."""
+    app.parallel = min(2, os.cpu_count() or 1)
+    # These two keep nothing from one page to the next, but omit to say so.
+    for name in {"sphinx_multitoc_numbering", "sphinx-mathjax-offline"} & set(app.extensions):
+        app.extensions[name].parallel_read_safe = True
+    names[:] = names[::2] + names[1::2]  # Sphinx gives each process a run of neighbours
+
+
 def setup(app: Any) -> dict[str, bool]:
     os.environ["TQDM_DISABLE"] = "1"  # keeps progress bars out of the pages
     app.connect("config-inited", link_repository)
+    app.connect("env-before-read-docs", share_out_chapters)
     app.connect("doctree-read", depend_on_library)
     app.connect("doctree-read", keep_punctuation_with_maths)
     app.connect("html-page-context", drop_unused_scripts, priority=900)
-    return {"parallel_read_safe": True}
+    app.connect("html-page-context", launch_only_notebooks, priority=900)
+    return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -20,4 +20,4 @@ def fold(app: Any, doctree: nodes.document) -> None:
 def setup(app: Any) -> dict[str, bool]:
     # Before Sphinx collects the headings, so that solutions stay out of the contents.
     app.connect("doctree-read", fold, priority=400)
-    return {"parallel_read_safe": True}
+    return {"parallel_read_safe": True, "parallel_write_safe": True}
