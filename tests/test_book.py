@@ -1,17 +1,17 @@
 """The form of the notebooks, and the checks that guard them."""
 
+import ast
 import os
 import re
 import shutil
 import subprocess
 import sys
-from types import SimpleNamespace
 
 import nbformat
 import pytest
+import yaml
 
 import sirlib
-from _ext.book_theme import link_repository
 from tools.built import CHAPTERS, ROOT, pages
 
 
@@ -43,6 +43,22 @@ def test_a_chapter_is_stored_whole_and_portable(path):
             )
             if "image/png" in data and "text/html" not in data:
                 assert len(cell.metadata.mystnb.image.alt) > 30
+
+
+@pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
+def test_code_that_is_shown_needs_nothing_from_a_folded_cell(path):
+    unseen = set()
+    for cell in nbformat.read(path, as_version=4).cells:
+        nodes = list(ast.walk(ast.parse(cell.source))) if cell.cell_type == "code" else []
+        names = [node for node in nodes if isinstance(node, ast.Name)]
+        made = {name.id for name in names if isinstance(name.ctx, ast.Store)}
+        made |= {node.name for node in nodes if isinstance(node, (ast.FunctionDef, ast.alias))}
+        if "hide-input" in cell.metadata.get("tags", []):
+            unseen |= made
+        else:
+            unseen -= made
+            arguments = {node.arg for node in nodes if isinstance(node, ast.arg)}
+            assert not unseen & {name.id for name in names} - arguments, cell.source
 
 
 def test_a_wrong_formula_in_the_library_fails_a_notebook(tmp_path):
@@ -87,10 +103,26 @@ def test_copy_writes_the_chapters_and_overwrites_nothing(tmp_path):
 
 
 @pytest.mark.parametrize("address", ["", "https://github.com/example/book"])
-def test_launch_buttons_wait_for_the_repositorys_address(address):
-    config = SimpleNamespace(html_theme_options={"repository_url": address})
-    link_repository(None, config)
-    assert ("binderhub_url" in config.html_theme_options["launch_buttons"]) == bool(address)
+def test_launch_buttons_wait_for_the_repositorys_address(address, tmp_path):
+    shutil.copytree(ROOT / "_ext", tmp_path / "_ext")
+    (folder := tmp_path / "chapters").mkdir()
+    header = (ROOT / "chapters" / "index.md").read_text(encoding="utf-8").split("# ")[0]
+    (folder / "index.md").write_text(header + "# Front")
+    notebook = nbformat.read(CHAPTERS[0], as_version=4)
+    notebook.cells = [nbformat.v4.new_markdown_cell("# One")]
+    nbformat.write(notebook, folder / "one.ipynb")
+    toc = "{format: jb-book, root: chapters/index, chapters: [file: chapters/one]}"
+    (tmp_path / "_toc.yml").write_text(toc)
+    config = yaml.safe_load((ROOT / "_config.yml").read_text(encoding="utf-8"))
+    config["repository"]["url"], config["execute"]["execute_notebooks"] = address, "off"
+    (tmp_path / "_config.yml").write_text(yaml.safe_dump(config))
+    build = "from jupyter_book.cli.main import main; main()"
+    subprocess.run([sys.executable, "-c", build, "build", "-W", tmp_path], check=True)
+
+    built = (tmp_path / "_build" / "html" / "chapters").glob("*.html")
+    html = "".join(page.read_text(encoding="utf-8") for page in built)
+    launch = "https://mybinder.org/v2/gh/example/book/main?urlpath=lab/tree/chapters/one.ipynb"
+    assert re.findall(r'href="(https://mybinder[^"]*)', html) == ([launch] if address else [])
 
 
 def test_the_reference_page_lists_every_public_name():
