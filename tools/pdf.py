@@ -1,10 +1,13 @@
 """Print each built page with Chromium, solutions unfolded, and bind them into _build/book.pdf."""
 
 import io
+import json
 import sys
+from html import escape
+from typing import Any
 
 from playwright.sync_api import sync_playwright
-from pypdf import PdfWriter
+from pypdf import PdfReader, PdfWriter
 
 from .built import HTML, NO_BROWSER, chromium, pages
 
@@ -16,29 +19,47 @@ PREPARE = """async () => {
   for (const a of [...document.links]) if (a.protocol === "file:") a.removeAttribute("href");
   return document.querySelector("article h1").firstChild.textContent;
 }"""
-FOOTER = """<div style="font-size:8px;width:100%;text-align:center">
-<span class="title"></span> · <span class="pageNumber"></span></div>"""
+FOOTER = """
+@page :first {{ counter-set: page {first}; }}
+@page {{ @bottom-center {{ content: {title} " · " counter(page); font: 8pt sans-serif; }} }}
+"""
+CONTENTS = """<body style="font: 18px/2.2 sans-serif; margin: 6em 4em">
+<h1 style="font-size: 3em">{title}</h1><table style="width: 100%; font: inherit">{rows}</table>"""
+
+
+def printed(page: Any) -> PdfReader:
+    margin = {"top": "16mm", "bottom": "18mm", "left": "18mm", "right": "18mm"}
+    pdf = page.pdf(format="A4", scale=0.8, margin=margin, print_background=True)
+    return PdfReader(io.BytesIO(pdf))
+
+
+def bind(browser: Any, names: list[str]) -> PdfWriter:
+    """Return these pages as one book, numbered throughout, behind a table of contents."""
+    book, firsts = PdfWriter(), {}
+    page = browser.new_page(color_scheme="light")
+    for name in names:
+        page.goto((HTML / name).as_uri())
+        title = page.evaluate(PREPARE)
+        firsts[title] = first = len(book.pages) + 1
+        quoted = json.dumps(title, ensure_ascii=False)
+        page.add_style_tag(content=FOOTER.format(first=first, title=quoted))
+        book.append(printed(page), outline_item=title)
+    title, *chapters = firsts
+    rows = (f"<tr><td>{escape(name)}<td align=right>{firsts[name]}" for name in chapters)
+    page.goto("about:blank")
+    page.set_content(CONTENTS.format(title=escape(title), rows="".join(rows)))
+    book.insert_page(printed(page).pages[0])
+    page.close()
+    book.set_page_label(0, 0, "/r")  # type: ignore[arg-type]
+    book.set_page_label(1, len(book.pages) - 1, "/D")  # type: ignore[arg-type]
+    book.add_metadata({"/Title": title})
+    return book
 
 
 def main() -> None:
-    book = PdfWriter()
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium() or sys.exit(NO_BROWSER))
-        page = browser.new_page(color_scheme="light")
-        for name in pages():
-            page.goto((HTML / name).as_uri())
-            title = page.evaluate(PREPARE)
-            printed = page.pdf(
-                format="A4",
-                scale=0.8,
-                margin={"top": "16mm", "bottom": "18mm", "left": "18mm", "right": "18mm"},
-                print_background=True,
-                display_header_footer=True,
-                header_template="<span></span>",
-                footer_template=FOOTER,
-            )
-            book.append(io.BytesIO(printed), outline_item=title)
-    book.add_metadata({"/Title": "The SIR Model"})
+        book = bind(browser, pages())
     book.write(path := HTML.parent / "book.pdf")
     print(f"{path}: {len(book.pages)} pages")
 

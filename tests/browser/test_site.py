@@ -11,6 +11,7 @@ from playwright.sync_api import expect
 
 from tools.built import CHAPTERS, HTML, ROOT, pages
 from tools.cells import explorers_of
+from tools.pdf import bind
 
 SETTLE = """async () => {
   await window.MathJax?.startup?.promise;
@@ -23,6 +24,9 @@ RAW_TEXT = """() => {
   copy.querySelectorAll("mjx-container, pre, code, script, style").forEach((e) => e.remove());
   return copy.textContent;
 }"""
+CUT_OFF = """(all) => all
+  .filter((e) => e.clientWidth && e.scrollWidth > e.clientWidth + 8)
+  .map((e) => e.textContent)"""
 each_chapter = pytest.mark.parametrize("chapter", CHAPTERS, ids=lambda path: path.stem)
 
 
@@ -58,6 +62,7 @@ def test_a_page_on_a_phone_in_the_dark(name, site, open_page):
     page = open_page(site + name, width=390, color_scheme="dark")
     page.evaluate(SETTLE)
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
+    assert page.eval_on_selector_all("article :is(mjx-container, .stream pre)", CUT_OFF) == []
     assert serious_faults(page) == []
     page.locator("button.primary-toggle:visible").click()
     expect(
@@ -110,3 +115,14 @@ def test_no_coursework_is_published(site):
     for path in HTML.rglob("*"):
         if path.suffix in (".html", ".ipynb", ".js", ".md"):
             assert b"### BEGIN" not in path.read_bytes(), path
+
+
+def test_the_printed_book_is_numbered_as_its_contents_say(site, browser):
+    names = [f"chapters/{name}.html" for name in ("index", "notation", "glossary")]
+    book = bind(browser, names)
+    contents, *texts = (" ".join(page.extract_text().split()) for page in book.pages)
+    for number, text in enumerate(texts, 1):
+        assert re.search(rf"· {number}\b", text)
+    first = int(re.search(r"Glossary (\d+)", contents)[1])
+    assert "Adaptive solver" in texts[first - 1]
+    assert book.get_destination_page_number(book.outline[-1]) == first
