@@ -48,7 +48,7 @@ sphinx:
     nb_code_prompt_hide: Hide the code
     autodoc_typehints: none
     autodoc_member_order: bysource
-    napoleon_use_ivar: true
+    napoleon_custom_sections: [[Attributes, params_style]] # allows "t, y : array"
     napoleon_use_param: false
     napoleon_use_rtype: false
     default_role: code

@@ -3,6 +3,7 @@
 import os
 
 import matplotlib
+import pytest
 from hypothesis import Phase, settings
 
 os.environ["TQDM_DISABLE"] = "1"  # whether a progress bar appears depends on the machine
@@ -16,3 +17,10 @@ settings.register_profile(
     phases=[Phase.explicit, Phase.generate],  # shrinking a failure can take many minutes
 )
 settings.load_profile("book")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def examples_may_use_sirlib(doctest_namespace):
+    import sirlib
+
+    doctest_namespace["sirlib"] = sirlib

@@ -1,10 +1,10 @@
 """Adjustments to what Jupyter Book's theme does by default."""
 
 import os
-import re
 from pathlib import Path
 from typing import Any
 
+import myst_nb.core.render
 from docutils import nodes
 
 
@@ -44,14 +44,36 @@ def depend_on_library(app: Any, doctree: Any) -> None:
 
 
 def keep_punctuation_with_maths(app: Any, doctree: Any) -> None:
-    """Stop a line from breaking between a formula and the comma or full stop after it."""
+    """Stop a line from breaking between a formula and a bracket or comma that touches it."""
     for formula in list(doctree.findall(nodes.math)):
         parent = formula.parent
         k = parent.index(formula)
-        after = parent[k + 1] if k + 1 < len(parent) else None
-        if isinstance(after, nodes.Text) and (marks := re.match(r"[,.;:?!)”’]+", after)):
-            joined = nodes.inline("", "", formula, nodes.Text(marks[0]), classes=["unbroken"])
-            parent[k : k + 2] = [joined, nodes.Text(after[marks.end() :])]
+        before, after = (
+            str(parent[j]) if 0 <= j < len(parent) and isinstance(parent[j], nodes.Text) else ""
+            for j in (k - 1, k + 1)
+        )
+        left, right = before.rstrip("(“‘"), after.lstrip(",.;:?!)”’")
+        opening, closing = before.removeprefix(left), after.removesuffix(right)
+        if opening or closing:
+            if closing:
+                parent[k + 1] = nodes.Text(right)
+            if opening:
+                parent[k - 1] = nodes.Text(left)
+            parts = nodes.Text(opening), formula, nodes.Text(closing)
+            parent[k] = nodes.inline("", "", *parts, classes=["unbroken"])
+
+
+def joined_streams(outputs: list[Any]) -> list[Any]:
+    """Join printed text as it was printed.
+
+    A kernel sends it in pieces, cut wherever the clock falls. MyST-NB would end a line at each cut.
+    """
+    streams: dict[str, Any] = {}
+    for output in outputs:
+        if output.output_type == "stream":
+            first = streams.setdefault(output.name, output)
+            first.text += "" if first is output else output.text
+    return [o for o in outputs if o.output_type != "stream" or o is streams[o.name]]
 
 
 def share_out_chapters(app: Any, env: Any, names: list[str]) -> None:
@@ -65,6 +87,7 @@ def share_out_chapters(app: Any, env: Any, names: list[str]) -> None:
 
 def setup(app: Any) -> dict[str, bool]:
     os.environ["TQDM_DISABLE"] = "1"  # keeps progress bars out of the pages
+    myst_nb.core.render.coalesce_streams = joined_streams
     app.connect("config-inited", link_repository)
     app.connect("env-before-read-docs", share_out_chapters)
     app.connect("doctree-read", depend_on_library)

@@ -56,7 +56,7 @@ def draw(model: "Model", ax: Axes | None) -> Axes:
                 lw=1.4,
             )
         )
-        ax.text(spot[0], spot[1], label, size=16 if "frac" in label else 14, **align)
+        ax.text(spot[0], spot[1], label, size=19 if "frac" in label else 14, **align)
     return ax
 
 

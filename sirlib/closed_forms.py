@@ -37,8 +37,7 @@ def peak(model: Model, start: Mapping[str, Any]) -> Peak:
 
     Examples
     --------
-    >>> import sirlib
-    >>> peak(sirlib.sir(beta=0.5, gamma=1 / 3), {"S": 7_900_000, "I": 10})
+    >>> sirlib.peak(sirlib.sir(beta=0.5, gamma=1 / 3), {"S": 7_900_000, "I": 10})
     Peak(time=74.3985, size=497891)
     """
     beta, gamma, S, I, total = _closed_sir("peak", model, start)
@@ -86,8 +85,7 @@ def final_size(model: Model, start: Mapping[str, Any]) -> Any:
 
     Examples
     --------
-    >>> import sirlib
-    >>> round(final_size(sirlib.sir(beta=0.5, gamma=1 / 3), {"S": 7_900_000, "I": 10}))
+    >>> round(sirlib.final_size(sirlib.sir(beta=0.5, gamma=1 / 3), {"S": 7_900_000, "I": 10}))
     4604229
     """
     beta, gamma, S, I, total = _closed_sir("final_size", model, start)

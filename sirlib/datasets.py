@@ -72,7 +72,7 @@ def load(name: str) -> Outbreak:
 
     Examples
     --------
-    >>> school = load("boarding_school")
+    >>> school = sirlib.load("boarding_school")
     >>> school.y[:4], school.units, school.population
     (array([ 3.,  8., 28., 75.]), 'boys in bed', 763)
     """

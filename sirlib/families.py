@@ -20,7 +20,7 @@ def sir(beta: Any = None, gamma: Any = None, mu: Any = 0) -> Model:
 
     Examples
     --------
-    >>> sir(beta=0.5, gamma=1 / 3)
+    >>> sirlib.sir(beta=0.5, gamma=1 / 3)
     dS/dt = -I*S*beta/N
     dI/dt = -I*gamma + I*S*beta/N
     dR/dt = I*gamma
@@ -45,7 +45,7 @@ def seirs(
 
     Examples
     --------
-    >>> seirs(omega=None).equations["R"]
+    >>> sirlib.seirs(omega=None).equations["R"]
     I*gamma - R*omega
     """
     return _chain("SEIR", beta=beta, sigma=sigma, gamma=gamma, **_unless_zero(omega=omega, mu=mu))

@@ -10,7 +10,7 @@ Slope = Callable[[float, Array], Array]
 def euler_step(f: Slope, t: float, y: Array, h: float) -> Array:
     """Follow the slope at the start of the step.
 
-    >>> euler_step(lambda t, y: y, 0, 1.0, 0.5)
+    >>> sirlib.euler_step(lambda t, y: y, 0, 1.0, 0.5)
     1.5
     """
     return y + h * f(t, y)
@@ -19,7 +19,7 @@ def euler_step(f: Slope, t: float, y: Array, h: float) -> Array:
 def heun_step(f: Slope, t: float, y: Array, h: float) -> Array:
     """Follow the mean of the slopes at both ends (improved Euler).
 
-    >>> heun_step(lambda t, y: y, 0, 1.0, 0.5)
+    >>> sirlib.heun_step(lambda t, y: y, 0, 1.0, 0.5)
     1.625
     """
     k1 = f(t, y)
@@ -30,7 +30,7 @@ def heun_step(f: Slope, t: float, y: Array, h: float) -> Array:
 def rk4_step(f: Slope, t: float, y: Array, h: float) -> Array:
     """Follow a weighted mean of four slopes (classical Runge-Kutta).
 
-    >>> rk4_step(lambda t, y: y, 0, 1.0, 0.5)
+    >>> sirlib.rk4_step(lambda t, y: y, 0, 1.0, 0.5)
     1.6484375
     """
     k1 = f(t, y)

@@ -37,7 +37,8 @@ class Model:
 
     Examples
     --------
-    >>> sis = Model("S I", [("S", "I", "beta*S*I/N"), ("I", "S", "gamma*I")], gamma=0.1)
+    >>> flows = [("S", "I", "beta*S*I/N"), ("I", "S", "gamma*I")]
+    >>> sis = sirlib.Model("S I", flows, gamma=0.1)
     >>> sis.equations["I"]
     -I*gamma + I*S*beta/N
     >>> sis.with_params(beta=0.3).params

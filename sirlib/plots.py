@@ -36,7 +36,7 @@ def line_style(name: str) -> dict[str, str]:
 
     Examples
     --------
-    >>> line_style("I")
+    >>> sirlib.line_style("I")
     {'color': '#D55E00', 'linestyle': '-'}
     """
     return line_styles([name])[0]
@@ -83,7 +83,7 @@ def use_style() -> None:
 
     Examples
     --------
-    >>> use_style()
+    >>> sirlib.use_style()
     """
     import matplotlib.pyplot as plt
 

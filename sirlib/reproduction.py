@@ -34,10 +34,9 @@ def r0(model: Model, at: Mapping[str, Any] | None = None) -> Any:
 
     Examples
     --------
-    >>> import sirlib
-    >>> r0(sirlib.sir(beta=0.5, gamma=0.25)), r0(sirlib.sir(mu=None))
+    >>> sirlib.r0(sirlib.sir(beta=0.5, gamma=0.25)), sirlib.r0(sirlib.sir(mu=None))
     (2.0, beta/(gamma + mu))
-    >>> r0(sirlib.sir(beta=0.5, gamma=0.25), at={"S": 60, "R": 40})
+    >>> sirlib.r0(sirlib.sir(beta=0.5, gamma=0.25), at={"S": 60, "R": 40})
     1.2
     """
     structure = structure_of(model)

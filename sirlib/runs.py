@@ -32,7 +32,6 @@ class Run:
 
     Examples
     --------
-    >>> import sirlib
     >>> run = sirlib.solve(sirlib.sir(0.5, 0.25), {"S": 990, "I": 10}, t=[0, 1, 2])
     >>> float(run["beta*S*I/N"][0])
     4.95

@@ -45,10 +45,10 @@ def schedule(changes: Mapping[Any, Any]) -> Any:
 
     Examples
     --------
-    >>> lockdown = schedule({0: 0.4, 20: 0.05, 24: 0.4})
+    >>> lockdown = sirlib.schedule({0: 0.4, 20: 0.05, 24: 0.4})
     >>> lockdown(19.9), lockdown(20)
     (0.4, 0.05)
-    >>> schedule({0: 0.4, "begin": "low"})
+    >>> sirlib.schedule({0: 0.4, "begin": "low"})
     Piecewise((0.4, begin > t), (low, True))
     """
     if not isinstance(changes, Mapping) or not changes:

@@ -46,9 +46,8 @@ def solve(
 
     Examples
     --------
-    >>> import sirlib
     >>> flu = sirlib.sir(beta=0.5, gamma=1 / 3)
-    >>> run = solve(flu, {"S": 7_900_000, "I": 10}, t=[0, 74.3985, 1000])
+    >>> run = sirlib.solve(flu, {"S": 7_900_000, "I": 10}, t=[0, 74.3985, 1000])
     >>> [round(infectious) for infectious in run["I"]]
     [10, 497891, 0]
     """

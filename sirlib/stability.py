@@ -36,7 +36,7 @@ class Equilibrium:
 
     @property
     def eigenvalues(self) -> Any:
-        """The Jacobian's eigenvalues: an array, largest real part first, or a list of formulas."""
+        """The Jacobian's eigenvalues, as an array (largest real part first) or as formulas."""
         if self.jacobian.free_symbols:
             return self.jacobian.eigenvals(multiple=True)
         values = np.linalg.eigvals(np.array(self.jacobian, dtype=float))
@@ -70,8 +70,7 @@ def equilibria(model: Model, population: float = 1) -> list[Equilibrium]:
 
     Examples
     --------
-    >>> import sirlib
-    >>> equilibria(sirlib.sir(beta=1, gamma=1 / 3, mu=1 / 60))[1]
+    >>> sirlib.equilibria(sirlib.sir(beta=1, gamma=1 / 3, mu=1 / 60))[1]
     Equilibrium(S=0.35, I=0.0309524, R=0.619048; stable)
     """
     structure = structure_of(model)

@@ -68,8 +68,8 @@ def simulate(
     --------
     With R0 = 2.5, the share of outbreaks that die out early is close to 1/R0.
 
-    >>> import sirlib
-    >>> many = simulate(sirlib.sir(2.5, 1), {"S": 199, "I": 1}, [0, 100], runs=4000, seed=1)
+    >>> flu, start = sirlib.sir(2.5, 1), {"S": 199, "I": 1}
+    >>> many = sirlib.simulate(flu, start, [0, 100], runs=4000, seed=1)
     >>> print(f"{np.mean(many['R'][:, -1] < 20):.1f}")
     0.4
     """

@@ -12,6 +12,7 @@ import pytest
 import yaml
 
 import sirlib
+from _ext.book_theme import joined_streams
 from tools.built import CHAPTERS, ROOT, pages
 
 
@@ -100,6 +101,13 @@ def test_copy_writes_the_chapters_and_overwrites_nothing(tmp_path):
         for name in re.findall(r"\]\((\w+\.md)\)", path.read_text(encoding="utf-8"))
     }
     assert linked <= {path.name for path in tmp_path.iterdir()}
+
+
+def test_a_line_that_the_kernel_sent_in_pieces_stays_one_line():
+    pieces = [
+        nbformat.v4.new_output("stream", text=text) for text in ("R0 = 2, ", "z = 0.8\n", "a")
+    ]
+    assert [output.text for output in joined_streams(pieces)] == ["R0 = 2, z = 0.8\na"]
 
 
 @pytest.mark.parametrize("address", ["", "https://github.com/example/book"])

@@ -111,9 +111,8 @@ def explore(
 
     Examples
     --------
-    >>> import sirlib
     >>> flu = sirlib.sir(beta=0.5, gamma=1 / 3)
-    >>> explorer = explore(flu, {"S": 999, "I": 1}, range(151), {"beta": (0.2, 1)})
+    >>> explorer = sirlib.explore(flu, {"S": 999, "I": 1}, range(151), {"beta": (0.2, 1)})
     >>> explorer.readouts(beta=1)["R₀"]
     3.0
     """

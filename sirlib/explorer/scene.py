@@ -48,7 +48,7 @@ class Slider:
 
     Examples
     --------
-    >>> Slider(0.1, 1, label="β (per day)").high
+    >>> sirlib.Slider(0.1, 1, label="β (per day)").high
     1
     """
 
@@ -125,12 +125,18 @@ class Scene:
         labels += [(METHODS[method], "steps") for method in self.methods]
         styles = line_styles(names + [""] * len(self.methods))
         lines = [Line(*label, **style) for label, style in zip(labels, styles, strict=True)]
+        # A level, such as a hospital's capacity, is a guide and not a result.
+        changing = sp.symbols([*self.model.compartments, "t"])
+        levels = [k for k, e in enumerate(self.curves.values()) if not e.has(*changing)]
+        for k in levels[:1]:
+            lines[k] = lines[k]._replace(color="#666666", linestyle=":")
         if self.runs:
-            lines.append(Line(f"{self.runs} random runs", "runs", "#555555", "-"))
+            lines.append(Line(f"{self.runs} random runs", "runs", lines[0].color, "-"))
+            lines[0] = lines[0]._replace(color="#000000", linestyle="--")
         if self.data:
             lines.append(Line("data", "points", "#000000", "none"))
         return lines + [
-            Line(label, "mark", "#666666", [":", "--", "-."][k % 3])
+            Line(label, "mark", "#666666", [":", "--", "-."][(k + bool(levels)) % 3])
             for k, label in enumerate(self.marks)
         ]
 

@@ -46,11 +46,13 @@ function limits(spec, frames, axis) {
   return [1.05 * Math.min(...wild), 1.05 * Math.max(...wild) || 1];
 }
 
+const raised = (power) => String(power).replace(/./g, (digit) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[digit] ?? "⁻");
+
 // Round values between low and high, with their labels.
 function ticks([low, high], most, log) {
   if (log && high > 30 * low) {
     const powers = ticks([Math.log10(low), Math.log10(high)], most).filter(([power]) => power % 1 === 0);
-    return powers.map(([power]) => [10 ** power, Math.abs(power) < 4 ? written(10 ** power) : `1e${power}`]);
+    return powers.map(([power]) => [10 ** power, Math.abs(power) < 4 ? written(10 ** power) : `10${raised(power)}`]);
   }
   const unit = 10 ** Math.floor(Math.log10((high - low) / most));
   const step = unit * [1, 2, 5, 10].find((m) => (high - low) / (m * unit) <= most);

@@ -64,9 +64,9 @@ def fit(
 
     Examples
     --------
-    >>> import sirlib
     >>> school = sirlib.load("boarding_school")
-    >>> best = fit(sirlib.sir(), school.t, school.y, {"S": 762, "I": 1}, observed="prevalence")
+    >>> t, y, start = school.t, school.y, {"S": 762, "I": 1}
+    >>> best = sirlib.fit(sirlib.sir(), t, y, start, observed="prevalence")
     >>> round(best.params["beta"], 4), round(best.params["gamma"], 4), round(best.r0, 2)
     (1.6651, 0.4476, 3.72)
     """

@@ -67,7 +67,7 @@ def read_cases(
     >>> import pathlib, tempfile
     >>> file = pathlib.Path(tempfile.mkdtemp(), "ward3.csv")
     >>> _ = file.write_text("Date;Cases\\n22/01/1978;3\\n23/01/1978;NA\\n24/01/1978;28\\n")
-    >>> ward = read_cases(file)
+    >>> ward = sirlib.read_cases(file)
     >>> ward.t, ward.y
     (array([1., 2., 3.]), array([ 3., nan, 28.]))
     """
