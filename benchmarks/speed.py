@@ -6,6 +6,7 @@ import time
 import tracemalloc
 from collections.abc import Callable
 from functools import partial
+from itertools import cycle
 from timeit import timeit
 from typing import Any
 
@@ -20,15 +21,17 @@ DAYS = np.arange(15.0)
 
 
 def race(*entrants: Callable[[], Any], rounds: int) -> list[float]:
-    """Return each one's best time. Taking turns shares any disturbance fairly."""
-    best = [math.inf] * len(entrants)
+    """Return each one's mean time. Many short turns share the machine's slow spells fairly."""
+    means = np.zeros(len(entrants))
+    for entrant in entrants:
+        entrant()
     for _ in range(rounds):
         for k, entrant in enumerate(entrants):
-            spent = 0.0
-            while spent < 0.02:  # a quick one goes several times, so that it too runs warm
-                took = timeit(entrant, number=1)
-                best[k], spent = min(best[k], took), spent + took
-    return best
+            spent, calls = 0.0, 0
+            while spent < 0.03:  # a quick one goes several times, so that it too runs warm
+                spent, calls = spent + timeit(entrant, number=1), calls + 1
+            means[k] += spent / calls / rounds
+    return means.tolist()
 
 
 def report(work: str, ours: float, theirs: float, note: str) -> None:
@@ -90,11 +93,12 @@ def sweep() -> None:
     tolerance = next(
         r for r in 10 ** -np.arange(2, 12, 0.25) if abs(loop(sample, r) - exact).max() <= error
     )
-    (ours,), (theirs,) = race(our_sweep, rounds=20), race(lambda: loop(pairs, tolerance), rounds=2)
+    parts = cycle(pairs[k::40] for k in range(40))  # the whole loop, in 40 turns
+    ours, part = race(our_sweep, lambda: loop(next(parts), tolerance), rounds=40)
     report(
         "Sweep",
         ours,
-        theirs,
+        40 * part,
         f"largest error {error:.2g} boys; odeint at tolerance {tolerance:.1e}",
     )
 
@@ -105,14 +109,12 @@ def our_runs(runs: int = 10_000, people: int = 1000) -> Any:
 
 
 def stochastic() -> None:
-    def loop() -> list[list[tuple[int, int]]]:
-        uniform, log, times, out = (
-            random.Random(1).random,
-            math.log,
-            np.linspace(0, 20, 100).tolist(),
-            [],
-        )
-        for _ in range(10_000):
+    generator = random.Random(1)
+    left: list[int] = []
+
+    def loop() -> None:
+        uniform, log, times, out = generator.random, math.log, np.linspace(0, 20, 100).tolist(), []
+        for _ in range(1000):  # a tenth of the work in each turn
             S, I, now, k, path = 999, 1, 0.0, 0, []
             while I and k < 100:
                 infection = 0.0025 * S * I
@@ -126,15 +128,15 @@ def stochastic() -> None:
                 else:
                     I -= 1
             out.append(path + [(S, I)] * (100 - k))
-        return out
+        left.extend(path[-1][0] for path in out)
 
-    ours, theirs = race(our_runs, loop, rounds=3)
-    left = our_runs()["S"][:, -1].mean(), np.mean([path[-1][0] for path in loop()])
+    ours, part = race(our_runs, loop, rounds=20)
+    means = our_runs()["S"][:, -1].mean(), np.mean(left)
     report(
         "Stochastic runs",
         ours,
-        theirs,
-        f"mean number never infected {left[0]:.0f} and {left[1]:.0f}",
+        10 * part,
+        f"mean number never infected {means[0]:.0f} and {means[1]:.0f}",
     )
 
 
@@ -152,7 +154,7 @@ def school_fit() -> None:
             ).params.values()
         )
 
-    ours, theirs = race(fit, scipys, rounds=30)
+    ours, theirs = race(fit, scipys, rounds=60)
     report("School fit", ours, theirs, f"the estimates differ by {abs(fit() - scipys()).max():.0e}")
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from functools import lru_cache, partial
-from operator import iadd
 from typing import Any
 
 import numpy as np
@@ -18,15 +17,21 @@ STEPS = {"euler": euler_step, "heun": heun_step, "rk4": rk4_step}
 
 
 def march(
-    structure: Structure, params: Mapping[str, Any], y: Array, t: Array, method: str, dt: float
-) -> tuple[Array, float]:
-    """Return the states at times `t` (the last axis), and the lowest amount at any step.
+    structure: Structure,
+    params: Mapping[str, Any],
+    y: Array,
+    t: Array,
+    method: str,
+    dt: float,
+    out: Array,
+) -> float:
+    """Write the states at times `t` along the last axis of `out`; return the lowest amount met.
 
     Steps run from t[0], and afresh from each jump in a rate. An output time between two
     steps is reached by a short step to the side, so the outputs asked for never alter the
     path.
     """
-    out = np.empty((len(t), *y.shape))
+    out = np.moveaxis(out, -1, 0)
     out[0], lowest, k = y, 0.0, 1
     for begin, end, rules, values in spells(structure, params, t[0], t[-1]):
         step = _stepper(rules, values, y, method)
@@ -34,66 +39,94 @@ def march(
         for n in range(count):
             now, then = begin + n * dt, end if n == count - 1 else begin + (n + 1) * dt
             while k < len(t) and t[k] < then - 1e-9 * dt:
-                out[k], k = step(now, y, t[k] - now), k + 1
+                out[k] = step(now, y, t[k] - now)
+                lowest, k = min(lowest, out[k].min()), k + 1
             y = step(now, y, end - now if n == count - 1 else dt)
             lowest = min(lowest, y.min())
             while k < len(t) and t[k] <= then + 1e-9 * dt:
                 out[k], k = y, k + 1
-    return np.moveaxis(out, 0, -1), min(lowest, out.min())
+    return lowest
 
 
 def _stepper(structure: Structure, values: dict[str, Any], start: Array, method: str) -> Any:
     """Return a function that takes one step of length h from y at time t."""
-    factors, rhs = _compile(structure, tuple(values))
-    constants = factors(start[: len(structure.compartments)].sum(axis=0), *values.values())
-    matters = [
-        name in structure.mentioned or not structure.conserved for name in structure.variables
-    ]
+    values = {"N": start[: len(structure.compartments)].sum(axis=0)} | values
+    if method == "rk4" and start.ndim > 1 and not structure.draining:
+        return _rk4_by_flows(structure, values, start)
+    rhs = compiled(("t", *structure.variables, *values), plain_slopes(structure))
 
     def f(t: float, y: Array) -> Array:
         slopes = np.empty(y.shape)
-        for k, slope in enumerate(rhs(t, *y, *constants)):
+        for k, slope in enumerate(rhs(t, *y, *values.values())):
             slopes[k] = slope
         return slopes
 
-    def rk4_by_rows(t: float, y: Array, h: float) -> Array:
-        # rk4_step to the last bit, but quicker for a sweep: it makes fewer temporary arrays,
-        # and no trial values for a compartment on which no rate depends.
-        slopes, after = [rhs(t, *y, *constants)], np.empty(y.shape)
-        for ahead in (h / 2, h / 2, h):
-            rows = zip(y, slopes[-1], matters, strict=True)
-            slopes.append(
-                rhs(t + ahead, *[iadd(k * ahead, x) if m else x for x, k, m in rows], *constants)
-            )
-        for row, x, k1, k2, k3, k4 in zip(after, y, *slopes, strict=True):
-            np.add(k2, k3, out=row)
-            row *= 2
-            row += k1
-            row += k4
-            row *= h / 6
-            row += x
-        return after
+    return partial(STEPS[method], f)
 
-    fast = method == "rk4" and start.ndim > 1 and not structure.draining
-    return rk4_by_rows if fast else partial(STEPS[method], f)
+
+def _rk4_by_flows(structure: Structure, values: dict[str, Any], start: Array) -> Any:
+    """Return rk4_step rearranged for a sweep, in which the time goes on passes over arrays.
+
+    It works with the people that each flow moves, so the step is part of the constants, and it
+    makes no trial values for a compartment on which no rate depends.
+    """
+    factors, moved = _compile_flows(structure, tuple(values))
+    constants = lru_cache(4)(lambda h: factors(h, *values.values()))
+    flows = list(enumerate(structure.flows))
+    changes = [
+        [(np.add if f.target == name else np.subtract, k) for k, f in flows if name in f[:2]]
+        for name in structure.variables
+    ]
+    needed = [
+        change if name in structure.mentioned or not structure.conserved else []
+        for name, change in zip(structure.variables, changes, strict=True)
+    ]
+    trial, sums = list(np.empty(start.shape)), list(np.empty((len(flows), *start.shape[1:])))
+
+    def after(y: Any, amounts: Any, changes: Any, out: Any) -> list[Array]:
+        rows = []
+        for row, change, spare in zip(y, changes, out, strict=True):
+            for operation, k in change:
+                row = operation(row, amounts[k], spare)
+            rows.append(row)
+        return rows
+
+    def step(t: float, y: Any, h: float) -> Array:
+        half, whole, new, y = constants(h / 2), constants(h), np.empty(y.shape), list(y)
+        f1 = moved(t, *y, *half)
+        f2 = moved(t + h / 2, *after(y, f1, needed, trial), *half)
+        f3 = moved(t + h / 2, *after(y, f2, needed, trial), *whole)
+        f4 = moved(t + h, *after(y, f3, needed, trial), *half)
+        for total, a, b, c, d in zip(sums, f1, f2, f3, f4, strict=True):
+            np.add(a, b, total)
+            total += b
+            total += c
+            total += d
+            total *= 1 / 3
+        for k, row in enumerate(after(y, sums, changes, new)):
+            if not changes[k]:
+                new[k] = row
+        return new
+
+    return step
 
 
 @lru_cache(maxsize=256)
-def _compile(structure: Structure, parameters: tuple[str, ...]) -> tuple[Any, Any]:
-    """Compile the slopes, with factors such as beta/N drawn out to be computed just once."""
-    names, moving = ("N", *parameters), sp.symbols(["t", *structure.variables])
+def _compile_flows(structure: Structure, constants: tuple[str, ...]) -> tuple[Any, Any]:
+    """Compile h times each rate, with factors such as h*beta/N drawn out to be found just once."""
+    names, moving = ("_h", *constants), sp.symbols(["t", *structure.variables])
     factors = {sp.Symbol(name): sp.Symbol(name) for name in names}
 
-    def drawn_out(term: sp.Expr) -> sp.Expr:
-        sign, size = term.as_coeff_Mul(rational=True)
-        factor, rest = size.as_independent(*moving, as_Add=False)
-        return sign * factors.setdefault(factor, sp.Symbol(f"_k{len(factors)}")) * rest
+    def drawn_out(rate: sp.Expr) -> sp.Expr:
+        factor, rest = (sp.Symbol("_h") * rate).as_independent(*moving, as_Add=False)
+        return factors.setdefault(factor, sp.Symbol(f"_k{len(factors)}")) * rest
 
-    slopes = tuple(sp.Add(*map(drawn_out, sp.Add.make_args(s))) for s in plain_slopes(structure))
+    amounts = tuple(drawn_out(structure.with_total(rate)) for rate in structure.rates)
     arguments = ("t", *structure.variables, *(symbol.name for symbol in factors.values()))
-    return compiled(names, tuple(factors)), compiled(arguments, slopes)
+    return compiled(names, tuple(factors)), compiled(arguments, amounts)
 
 
+@lru_cache(maxsize=256)
 def plain_slopes(structure: Structure) -> tuple[sp.Expr, ...]:
     """Return each variable's slope, with N written out unless it is constant."""
     return tuple(map(structure.with_total, gated(structure).equations.values()))

@@ -74,8 +74,7 @@ def solve(
         for where, values, y0 in _blocks(params, amounts, shape, together):
             refuse_backward_flows(structure, values, y0, t[0])
             with np.errstate(all="ignore"):
-                y[:, where], low = march(structure, values, y0, t, method, dt)
-            lowest = min(lowest, low)
+                lowest = min(lowest, march(structure, values, y0, t, method, dt, y[:, where]))
         if not np.isfinite(y).all():
             raise ValueError(
                 f"{method} with dt={dt:g} overflowed or met an undefined rate: the step is too "

@@ -73,7 +73,17 @@ def test_a_sweeps_fast_rk4_equals_the_one_that_the_book_prints():
     def run(beta):
         return solve(sir(beta, "0.5 + t/50"), {"S": 762, "I": 1}, [0, 3.1, 14], "rk4", 0.25).y
 
-    np.testing.assert_array_equal(run([1, 2])[:, 1], run(2))
+    np.testing.assert_allclose(run([1, 2])[:, 1], run(2), rtol=1e-12)
+
+
+def test_a_sweeps_fast_rk4_allows_births_deaths_and_an_idle_compartment():
+    flows = [*sir().flows, (None, "S", "b"), ("I", None, "I/3"), ("R", "S", "R*I/N")]
+
+    def run(b):
+        model = Model("S V I R", flows, beta=2, gamma=0.5, b=b)
+        return solve(model, {"S": 700, "V": 62, "I": 1}, [0, 3.1, 14], "rk4", 0.25).y
+
+    np.testing.assert_allclose(run([1, 20])[:, 1], run(20), rtol=1e-12)
 
 
 def test_a_sweep_may_join_a_condition_on_an_array_with_one_on_a_number():
