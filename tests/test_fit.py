@@ -294,3 +294,21 @@ def test_the_result_shows_itself(best):
 def test_bad_arguments_are_named(changes, message):
     with pytest.raises(ValueError, match=message):
         school(**changes)
+
+
+def test_a_wave_that_ends_by_recovery_is_not_taken_for_one_that_runs_out_of_people():
+    # Simulated with R0 = 1.8. The loss has a second, shallower hollow at R0 = 10.
+    y = [2, 3, 6, 7, 9, 26, 31, 29, 57, 57, 118, 113, 140, 109, 137, 79, 48, 34, 18]
+    y += [17, 26, 5, 9, 8, 5, 3, 4, 1, 0, 1, 0, 0, 0, 0, 0, 0, 0, 1, 0]
+    t = 1.588 * np.arange(1, 40)
+
+    def loss(logs):
+        beta, gamma, seed, k = np.exp(logs)
+        mean = curves(beta, gamma, 1379 - seed, seed, t)["incidence"]
+        return -stats.nbinom.logpmf(y, k, k / (k + mean)).sum()
+
+    expected = minimize(loss, np.log([0.71, 0.39, 1, 30]), method="Nelder-Mead")
+    start = {"S": "1379 - seed", "I": "seed"}
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
+        found = fit(sir(), t, y, start, observed="incidence", loss="negative_binomial")
+    assert found.loss == approx(expected.fun, abs=1e-3)

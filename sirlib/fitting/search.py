@@ -1,11 +1,11 @@
 """Finding the best fit: a scatter of trials, then descents from the most promising."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import least_squares
+from scipy.optimize import least_squares, leastsq
 
 from .._checks import Array
 from . import losses
@@ -21,6 +21,10 @@ class Point(NamedTuple):
     mean: Array
     k: float
     loss: float
+
+
+class _Astray(Exception):
+    """A descent has left the bounds, begun to crawl, or gone where there is no solution."""
 
 
 def assess(problem: Problem, theta: Array, mean: Array) -> Point:
@@ -64,20 +68,23 @@ def _minimise(
     def jacobian(move: Array) -> Array:
         return slopes(f, move, f(move), 2e-6 if tolerance == FINE else max(1e-5, 30 * tolerance))
 
+    def unbounded(move: Array) -> Array:
+        inside = (bounds[0] <= move).all() and (move <= bounds[1]).all()
+        if not inside or len(means) > 30 * len(move) or not np.isfinite(here := f(move)).all():
+            raise _Astray
+        return here
+
     # Measuring moves from the start keeps the optimiser's steps free of the units.
-    move = np.zeros(len(theta))
+    move, bounds = np.zeros(len(theta)), (low - theta, high - theta)
+    ends = {"ftol": stop, "xtol": stop / 10, "gtol": 1e-12}
     if np.isfinite(f(move)).all():
         with np.errstate(all="ignore"):
-            move = least_squares(
-                f,
-                move,
-                jacobian,
-                (low - theta, high - theta),
-                ftol=stop,
-                xtol=stop / 10,
-                gtol=1e-12,
-                max_nfev=100 * len(theta),
-            ).x
+            # MINPACK is much the quicker, but knows nothing of bounds or of failed solutions.
+            try:
+                sizes = {"factor": 1, "diag": np.ones(len(theta))}
+                move = leastsq(unbounded, move, Dfun=jacobian, full_output=True, **ends, **sizes)[0]
+            except _Astray:
+                move = least_squares(f, move, jacobian, bounds, max_nfev=100 * len(theta), **ends).x
     return theta + move, mean(move)
 
 
@@ -161,7 +168,33 @@ def best_fit(problem: Problem) -> Point:
             "the model could not be solved at any trial values; give bounds for its parameters"
         )
     best = min(found, key=lambda point: point.loss)
+    if len(found) > 1:
+        best = min([best, *_leaps(problem, best)], key=lambda point: point.loss)
     return _to_bounds(problem, descend(problem, best, FINE, 1e-10))
+
+
+def _leaps(problem: Problem, best: Point) -> Iterator[Point]:
+    """Drag the worst-known rate to other parts of its range, and descend from each.
+
+    A wave may fall because people recover or because none are left to infect. The two make
+    separate hollows in the loss, and every descent so far may have found the same one.
+    """
+
+    def residuals(theta: Array) -> Array:
+        return losses.residuals(problem.loss, problem.y, problem.mean(theta, ROUGH), best.k)
+
+    jacobian = slopes(residuals, best.theta, residuals(best.theta), 1e-4)
+    errors = np.sum(np.linalg.pinv(np.nan_to_num(jacobian)) ** 2, axis=1)
+    rates = [k for k, name in enumerate(problem.ranges) if name in problem.model.params]
+    for k in sorted(rates, key=lambda k: errors[k])[-1:]:
+        _, near, far, _ = problem.limits[:, k]
+        targets = near + np.array([0.2, 0.5, 0.8]) * (far - near)
+        for target in targets[abs(targets - best.theta[k]) > 1]:
+
+            def pull(theta: Array, k: int = k, target: float = target) -> float:
+                return 100 * (theta[k] - target)
+
+            yield descend(problem, descend(problem, best, 1e-5, 1e-2, pull), ROUGH, 1e-4)
 
 
 @cache
