@@ -1,6 +1,7 @@
 """Adjustments to what Jupyter Book's theme does by default."""
 
 import os
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -78,7 +79,8 @@ def joined_streams(outputs: list[Any]) -> list[Any]:
 
 def share_out_chapters(app: Any, env: Any, names: list[str]) -> None:
     """Execute two chapters at a time, which the jupyter-book command has no option for."""
-    app.parallel = min(2, os.cpu_count() or 1)
+    if sys.platform == "linux":  # Sphinx forks, which is unsafe on macOS
+        app.parallel = min(2, os.cpu_count() or 1)
     # These two keep nothing from one page to the next, but omit to say so.
     for name in {"sphinx_multitoc_numbering", "sphinx-mathjax-offline"} & set(app.extensions):
         app.extensions[name].parallel_read_safe = True

@@ -90,3 +90,10 @@ def test_runs_repeat_and_keep_whole_people(runs, seed, beta):
 def test_refusals(changes, message):
     with pytest.raises(ValueError, match=message):
         simulate(**{"model": sir(2, 1), "start": TOWN, "t": [0, 100]} | changes)
+
+
+def test_every_block_of_a_large_request_is_simulated():
+    ill = simulate(sir(0, 1), {"I": 10}, [0, 1, 2], runs=45_000, seed=1)["I"].reshape(9, 5000, 3)
+    staying = np.exp(-np.arange(3))  # each count is binomial
+    error = np.sqrt(10 * staying * (1 - staying) / 5000)
+    assert (abs(ill.mean(axis=1) - 10 * staying) <= 4 * error).all()
