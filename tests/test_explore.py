@@ -64,6 +64,13 @@ def test_the_pictures_axes_hold_its_curves(beta, log):
     assert low <= y.min() and y.max() < high < y.max() * (2.4 if log else 1.2)
 
 
+@pytest.mark.parametrize(("after", "dashes"), [("R", ":"), (None, "-")])
+def test_the_population_is_drawn_as_a_level_only_if_it_is_constant(after, dashes):
+    model = sirlib.Model("I R", [("I", after, "gamma*I")])
+    (line,) = explore(model, {"I": 9}, [0, 1], {"gamma": (0, 1)}, show="N")._scene.legend
+    assert line.linestyle == dashes
+
+
 def test_one_object_serves_kernel_page_and_preview():
     bundle = explore(**FLU)._repr_mimebundle_()
     assert set(bundle) == {

@@ -9,7 +9,7 @@ import sympy as sp
 
 from .._checks import Array
 from .._formulas import evaluate
-from ..model import Model
+from ..model import Model, structure_of
 from ..plots import line_styles
 from ..runs import Run
 from ..schedules import Schedule
@@ -127,7 +127,8 @@ class Scene:
         lines = [Line(*label, **style) for label, style in zip(labels, styles, strict=True)]
         # A level, such as a hospital's capacity, is a guide and not a result.
         changing = sp.symbols([*self.model.compartments, "t"])
-        levels = [k for k, e in enumerate(self.curves.values()) if not e.has(*changing)]
+        curves = map(structure_of(self.model).with_total, self.curves.values())
+        levels = [k for k, e in enumerate(curves) if not e.has(*changing)]
         for k in levels[:1]:
             lines[k] = lines[k]._replace(color="#666666", linestyle=":")
         if self.runs:
