@@ -1,0 +1,49 @@
+"""Folders of marks that each release's own commands and page wrote, for a simulated class."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+from returned import feedback, marked
+
+pytestmark = pytest.mark.usefixtures("shared_graders")
+STORED = Path(__file__).with_name("stored")
+COLUMNS = "status", "automatic", "written", "adjustment", "total", "comment", "Tutor"
+
+# Student B handed in another written answer after the first had been marked.
+FIRST_RELEASE = {
+    "Student A": ("marked", "16", "3", "", "19", "Clear.", "X"),
+    "Student B": ("changed", "13", "2.5", "-1", "14.5", "", ""),
+}
+# B's written mark is only in the sheet so far, and C's only in written-marks.json.
+SECOND_RELEASE = {
+    "Student A": ("marked", "16", "3", "", "19", "Très clair.", ""),
+    "Student B": ("marked", "13", "2.5", "-1", "14.5", "", "X"),
+    "Student C": ("marked", "16", "1", "", "17", "Say why.", ""),
+    "Student D": ("changed", "16", "1", "", "17", "", ""),
+    "Student E": ("file missing", "16", "2", "", "18", "", ""),
+    "Student F": ("no file", "9", "", "", "9", "On paper.", ""),
+}
+
+
+def stored_class(release, tmp_path):
+    shutil.copytree(STORED / release, tmp_path, dirs_exist_ok=True)
+    return tmp_path / "returned"
+
+
+def summary(rows):
+    return {name: tuple(row[column] for column in COLUMNS) for name, row in rows.items()}
+
+
+@pytest.mark.parametrize(
+    ("release", "expected"), [("387ba66", FIRST_RELEASE), ("15dc4b6", SECOND_RELEASE)]
+)
+def test_a_released_folder_opens_whole(release, expected, tmp_path):
+    folder = stored_class(release, tmp_path)
+    for _ in range(2):
+        assert summary(marked(folder, by="student")) == expected
+
+
+def test_ticks_of_the_second_release_stay_in_the_feedback(tmp_path):
+    rows = marked(folder := stored_class("15dc4b6", tmp_path), by="student")
+    assert [feedback(folder, rows[f"Student {name}"]).count("✓") for name in "ABC"] == [2, 0, 1]
