@@ -28,7 +28,7 @@ import psutil
 from nbgrader.api import Gradebook
 
 from booklib.paths import ROOT
-from coursework.course import versions
+from coursework.assignments.catalogue import versions
 
 CHAPTER = "04_thresholds"
 ASSIGNMENT = versions(CHAPTER)[0]

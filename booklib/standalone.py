@@ -20,7 +20,7 @@ from sirlib.data.folders import listed
 from .paths import ROOT
 
 # Colab shows a cell that begins "@title" as that title alone. The marker recognises this
-# cell by its text, with the pattern LIBRARY in coursework/submissions.py.
+# cell by its text, with the pattern LIBRARY in coursework/intake/submissions.py.
 CELL = """\
 # @title Run this first: it unpacks sirlib, the book's library
 # It goes into a temporary folder. Nothing is downloaded or installed.

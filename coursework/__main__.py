@@ -7,12 +7,12 @@ import sys
 from collections import Counter
 from pathlib import Path
 
-from .course import chapters, versions
+from .assignments.catalogue import chapters, versions
 from .marking import Options, mark
 
 
 def release(options: argparse.Namespace) -> None:
-    from .handouts import handout  # here, since nbgrader is slow to import
+    from .assignments.handouts import handout  # here, since nbgrader is slow to import
 
     assignments = [versions(chapter)[0] for chapter in chapters(options.chapter)]
     handouts = {options.out / each.filename: handout(each) for each in assignments}

@@ -11,15 +11,20 @@ from tqdm import tqdm
 
 from sirlib.data.folders import listed
 
-from . import archives, pages, uploads
-from .course import Assignment, chapters
-from .entered import Entered
-from .examining import Result, examine
-from .gradebooks import Gradebook
-from .grading import Graders
-from .marksheet import Row, called, number
-from .rows import rows_for
-from .students import students
+from .assignments.assignment import Assignment
+from .assignments.catalogue import chapters
+from .autograde.graders import Graders
+from .autograde.results import Result, examine
+from .files import File
+from .intake import archives
+from .intake.students import students
+from .marks import pages
+from .marks.entered import Entered
+from .marks.rows import rows_for
+from .marks.sheet import Row, called
+from .platforms import uploads
+from .platforms.gradebooks import Gradebook
+from .text import number
 
 
 class Options(NamedTuple):
@@ -87,7 +92,7 @@ def mark(
     return rows + without_file, notes
 
 
-def _for_this_chapter(files: list[archives.File], assignment: Assignment) -> list[archives.File]:
+def _for_this_chapter(files: list[File], assignment: Assignment) -> list[File]:
     """nbgrader collects every assignment into one folder, each as STUDENT/CHAPTER/."""
     others = set(chapters("all")) - {assignment.chapter}
     stamped = {file.path.parent for file in files if file.path.name == "timestamp.txt"}

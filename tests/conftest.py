@@ -3,7 +3,7 @@ import os
 import pytest
 
 from coursework import marking
-from coursework.grading import Graders
+from coursework.autograde.graders import Graders
 
 
 @pytest.fixture(scope="session")

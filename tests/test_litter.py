@@ -14,9 +14,9 @@ import yaml
 from returned import lay_out, marked, notebook, zipped
 
 from booklib.paths import NOTEBOOKS, ROOT
-from coursework import archives
-from coursework.course import versions
-from coursework.handouts import handout
+from coursework.assignments.catalogue import versions
+from coursework.assignments.handouts import handout
+from coursework.intake import archives
 from sirlib.data.folders import LITTER, is_litter, listed
 
 JUNK = b"\x00\x05\x16\x07\xff\xfe planted litter"  # neither UTF-8 nor Python
@@ -112,8 +112,9 @@ def test_the_handout_and_the_library_in_it_are_the_same(littered, tmp_path):
 @pytest.mark.slow
 def test_the_same_assignments_are_found_and_marks_stay_cached(littered):
     code = (
-        "from coursework import course, examining\n"
-        "print([len(course.versions(c)) for c in course.chapters('all')], examining._rules(''))"
+        "from coursework.assignments.catalogue import chapters, versions\n"
+        "from coursework.autograde import results\n"
+        "print([len(versions(c)) for c in chapters('all')], results._rules(''))"
     )
     assert python(littered, "-c", code) == python(ROOT, "-c", code)
 

@@ -12,7 +12,7 @@ ALLOWED = {
     "sirlib": set(),
     "booklib": {"sirlib"},
     "coursework": {"sirlib", "booklib"},
-    "coursework/sandbox": {"sirlib"},  # confined code can see no other package of ours
+    "coursework/autograde/sandbox": {"sirlib"},  # confined code can see no other package of ours
     "_ext": {"sirlib", "booklib"},
     "tools": {"sirlib", "booklib"},
     "benchmarks": {"sirlib", "booklib", "coursework", "tools"},

@@ -6,7 +6,7 @@ import json
 import zipfile
 
 from coursework.__main__ import main
-from coursework.course import versions
+from coursework.assignments.catalogue import versions
 
 FIRST = "01_derivation"
 NO_N = "slopes = lambda S, I, R, b, g: (-b * S * I, b * S * I - g * I, g * I)"  # loses 3 marks

@@ -12,8 +12,8 @@ import matplotlib.pyplot as plt
 import nbformat
 import pytest
 
-from coursework.course import SOURCE, chapters, versions
-from coursework.handouts import handout
+from coursework.assignments.catalogue import SOURCE, chapters, versions
+from coursework.assignments.handouts import handout
 from sirlib.data.folders import listed
 
 pytestmark = pytest.mark.filterwarnings("ignore")  # in marking, a warning costs no marks
@@ -85,7 +85,8 @@ def test_the_shape_of_each_assignment(chapter):
     assert "| Rubric |" in cells(chapter)[-3].source
     assert sum(marks for _, marks in versions(chapter)[0].rubric) == 4
     assert (
-        cells(chapter)[3].source == (SOURCE.parent / "sandbox/checks.py").read_text("utf-8").strip()
+        cells(chapter)[3].source
+        == (SOURCE.parent / "autograde/sandbox/checks.py").read_text("utf-8").strip()
     )
     assert cells(chapter)[-1].source.endswith(f"before_handing_in(tasks={len(tasks(chapter))})")
 

@@ -9,10 +9,10 @@ import psutil
 import pytest
 from returned import lay_out, marked, notebook
 
-from coursework import confinement
-from coursework.course import RELEASED, SOURCE
-from coursework.grading import Graders, begin
-from coursework.submissions import Unmarkable
+from coursework.assignments.catalogue import RELEASED, SOURCE
+from coursework.autograde import confinement
+from coursework.autograde.graders import Graders, begin
+from coursework.files import Unmarkable
 
 
 def probe(graders, code, **files):

@@ -8,9 +8,9 @@ import pytest
 from returned import FIRST
 
 import sirlib
-from coursework import marksheet
-from coursework.course import versions
-from coursework.gradebooks import Gradebook
+from coursework.assignments.catalogue import versions
+from coursework.marks import sheet as marksheet
+from coursework.platforms.gradebooks import Gradebook
 
 STORED_SHEET = Path(__file__).parent / "stored" / "returned-marks" / "marks.csv"
 COUNTS = "day,{}\r\n1,3\r\n2,8\r\n"

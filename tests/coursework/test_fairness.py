@@ -7,9 +7,9 @@ from pathlib import Path
 import pytest
 from returned import NO_N, as_bytes, cell_of, notebook
 
-from coursework.course import chapters, versions
-from coursework.grading import grade
-from coursework.submissions import read
+from coursework.assignments.catalogue import chapters, versions
+from coursework.autograde.grading import grade
+from coursework.intake.submissions import read
 
 each_version = pytest.mark.parametrize("version", [0, -1], ids=["current", "first release"])
 GREEK = dict(

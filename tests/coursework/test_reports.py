@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from returned import FIRST, NO_N, lay_out, marked, marks_of, signed
 
-from coursework.course import versions
-from coursework.pages.text import MATHML, typeset
+from coursework.assignments.catalogue import versions
+from coursework.marks.pages.text import MATHML, typeset
 
 HARMLESS = {*MATHML, *"p em strong code pre ul ol li h1 h2 h3 blockquote br hr span div".split()}
 HARMLESS |= {*"table thead tbody tr th td h4 h5 h6".split()}

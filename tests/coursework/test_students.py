@@ -10,9 +10,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from returned import FIRST, NO_N, lay_out, notebook, signed, zipped
 
-from coursework import archives
-from coursework.course import versions
-from coursework.students import students
+from coursework.assignments.catalogue import versions
+from coursework.intake import archives
+from coursework.intake.students import students
 
 WORK, OTHER, BLANK = notebook(), notebook(answer2=NO_N), notebook(solve=False)
 WHEN = "attempt_2026-03-02-10-00-00"

@@ -5,9 +5,9 @@ import json
 import zipfile
 from pathlib import Path
 
-from .pages import Letter
-from .platforms import Origin
-from .students import Student
+from ..intake.students import Student
+from ..marks.pages import Letter
+from .downloads import Origin
 
 
 def write(letters: list[tuple[Student, Letter]], out: Path) -> list[Path]:

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from pathlib import PurePosixPath
 from typing import NamedTuple
 
-from .archives import File
-from .course import Assignment
-from .platforms import Origin, origins
-from .submissions import Unmarkable, Work, read
+from ..assignments.assignment import Assignment
+from ..files import File, Unmarkable
+from ..platforms.downloads import Origin, origins
+from .submissions import Work, read
 
 MOST_BESIDE = 20_000_000  # bytes of modules and data that go with a notebook
 USABLE = {".py", ".csv", ".tsv", ".txt", ".json", ".npy", ".npz", ".xlsx", ".dat"}

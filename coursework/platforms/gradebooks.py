@@ -5,11 +5,11 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from .course import Assignment
-from .examining import Result
-from .marksheet import Row, number
-from .roll import Person, halves, is_heading, match
-from .tables import decoded
+from ..assignments.assignment import Assignment
+from ..autograde.results import Result
+from ..marks.sheet import Row
+from ..text import decoded, number
+from .matching import Person, halves, is_heading, match
 
 
 class Table:

@@ -6,8 +6,8 @@ import re
 from pathlib import PurePosixPath
 from typing import NamedTuple
 
-from .archives import File
-from .submissions import Unmarkable, printable
+from ..files import File, Unmarkable
+from ..text import printable
 
 MOODLE = re.compile(r"(?P<name>.+?)_(?P<id>\d+)_assignsubmission_[a-z]+_?(?P<rest>.*)")
 BLACKBOARD = re.compile(r"(?P<id>.+_.+)_attempt_(?P<order>\d{4}(?:-\d\d){2,5})_?(?P<rest>.*)")

@@ -17,11 +17,11 @@ from typing import Any
 
 import psutil
 
+from ..files import Unmarkable
 from .confinement import PACKAGE, Unavailable, bubblewrap
 from .sandbox import MOST_MEMORY
-from .submissions import Unmarkable
 
-WORKER = [sys.executable, "-m", "coursework.sandbox.worker"]
+WORKER = [sys.executable, "-m", "coursework.autograde.sandbox.worker"]
 LONGEST_REPLY, STARTING_TIME = 2**20, 120
 SETTINGS = {
     "OMP_NUM_THREADS": "1",

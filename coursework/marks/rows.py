@@ -2,12 +2,13 @@
 
 from pathlib import PurePosixPath
 
-from .course import Assignment
+from ..assignments.assignment import Assignment
+from ..autograde.results import Result
+from ..intake.students import Student
+from ..platforms.downloads import origin_of
+from ..text import number
 from .entered import Entered
-from .examining import Result
-from .marksheet import OURS, Row, entries, key, number
-from .platforms import origin_of
-from .students import Student
+from .sheet import OURS, Row, entries, key
 
 REPLACED = "kept for what was entered in it; this student's other row is the one that counts"
 

@@ -9,7 +9,7 @@ import shutil
 from pathlib import Path
 from typing import Any
 
-from .tables import decoded
+from ..text import decoded, number
 
 Row = dict[str, Any]
 ENTERED = ("written", "adjustment", "comment")  # the lecturer's columns, never overwritten
@@ -100,13 +100,6 @@ def _rows(text: str, most_written: float) -> dict[str, Row]:
 def _heading(cell: str) -> str:
     name = " ".join(cell.split())
     return name.lower() if name.lower() in ENTERED or OURS.fullmatch(name.lower()) else name
-
-
-def number(text: Any) -> float | None:
-    """Read a number as a spreadsheet may have written it, or return None."""
-    if re.fullmatch(r"[-+−]?[0-9]*[.,]?[0-9]+(?:[eE][-+]?[0-9]{1,2})?", text := str(text).strip()):
-        return float(text.replace(",", ".").replace("−", "-"))
-    return None
 
 
 def _mark(text: str, what: str) -> float | None:

@@ -11,7 +11,7 @@ from sirlib.data.catalogue import bundled
 
 from .sandbox import SCRATCH
 
-PACKAGE = Path(__file__).resolve().parent
+PACKAGE = Path(__file__).resolve().parents[1]
 SYSTEM = "/usr /bin /lib /lib32 /lib64 /etc/ld.so.cache /etc/alternatives /etc/localtime"
 SCRATCH_BYTES = 2**28
 
@@ -79,7 +79,8 @@ def _needed() -> set[Path]:
         Path(sirlib.__file__).parent,
         bundled("data"),
         PACKAGE / "__init__.py",
-        PACKAGE / "sandbox",
+        PACKAGE / "autograde" / "__init__.py",
+        PACKAGE / "autograde" / "sandbox",
     )
     paths = [*map(Path, SYSTEM.split()), *python, *packages, *ours]
     return {form for path in paths if path.exists() for form in (path, path.resolve())}

@@ -11,10 +11,13 @@ from typing import Any
 
 from sirlib.data.folders import listed
 
-from .course import Assignment
-from .grading import Graders, grade
-from .students import Student
-from .submissions import Unmarkable, Work, printable
+from ..assignments.assignment import Assignment
+from ..files import Unmarkable
+from ..intake.students import Student
+from ..intake.submissions import Work
+from ..text import printable
+from .graders import Graders
+from .grading import grade
 
 # Code that has no use in an answer, but would in cheating the checks. It is only pointed out.
 PRYING = re.compile(
@@ -100,7 +103,11 @@ def _cached(path: Path) -> Any:
 def _rules(assignment: str) -> str:
     """Return a name for this assignment together with the code that marks it."""
     here = Path(__file__).parent
-    code = [here / "submissions.py", here / "grading.py", *listed(here, "sandbox/*.py")]
+    code = [
+        here.with_name("intake") / "submissions.py",
+        here / "grading.py",
+        *listed(here, "sandbox/*.py"),
+    ]
     return hashlib.sha256(assignment.encode() + b"".join(map(Path.read_bytes, code))).hexdigest()[
         :24
     ]

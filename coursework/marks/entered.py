@@ -8,8 +8,8 @@ from typing import Any
 
 from sirlib.data.folders import listed
 
-from . import marksheet
-from .marksheet import Row
+from . import sheet
+from .sheet import Row
 
 SAVED = "written-marks*.json"  # a browser adds (1), (2), ... to the name
 
@@ -27,7 +27,7 @@ class Entered:
     def __init__(self, out: Path, chapter: str, most: float, encoding: str | None) -> None:
         self.out, self.store = out, out / ".results"
         self.notes: list[str] = []
-        self.rows, self.guessed = marksheet.read(out / "marks.csv", most, encoding)
+        self.rows, self.guessed = sheet.read(out / "marks.csv", most, encoding)
         self.memory: dict[str, dict[str, Any]] = {}
         if (path := self.store / "entered.json").exists():
             self.memory = json.loads(path.read_bytes())
@@ -52,7 +52,7 @@ class Entered:
             self.notes.append(
                 f"The comment for {row.get('student')} may have lost letters: {now!r}"
             )
-        texts = [v for v in marksheet.entries(row).values() if isinstance(v, str) and v != before]
+        texts = [v for v in sheet.entries(row).values() if isinstance(v, str) and v != before]
         for text in [text for text in texts if self.guessed and not text.isascii()]:
             self.notes.append(
                 f"marks.csv was not in UTF-8, so {text!r} was read as Windows-1252. If that is "
@@ -70,7 +70,7 @@ class Entered:
                 row[column] = new
             elif new != was:
                 self.notes.append(
-                    f"For {marksheet.called(row)}, {column} is {row[column]!r} in the sheet and "
+                    f"For {sheet.called(row)}, {column} is {row[column]!r} in the sheet and "
                     f"{new!r} in {path.name}. The sheet's was kept."
                 )
         self.memory[name]["page"] = entry
@@ -96,7 +96,7 @@ class Entered:
         """Write the sheet, and put away the page's files, which it now holds."""
         if self.guessed:
             shutil.copy(self.out / "marks.csv", self.out / "marks-as-saved.csv")
-        marksheet.write(self.out / "marks.csv", rows)
+        sheet.write(self.out / "marks.csv", rows)
         for row in rows:
             self.memory.setdefault(row["id"], {})["comment"] = row["comment"]
         (self.store / "entered.json").write_text(json.dumps(self.memory))

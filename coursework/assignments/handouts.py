@@ -12,7 +12,7 @@ from traitlets.config import Config
 
 from booklib.standalone import standalone
 
-from .course import Assignment
+from .assignment import Assignment
 
 # Our marker keeps no gradebook of nbgrader's, and making one takes several seconds.
 NO_DATABASE = {"GenerateAssignment": {"no_database": True}, "SaveCells": {"enabled": False}}

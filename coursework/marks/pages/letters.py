@@ -3,9 +3,9 @@
 from html import escape
 from typing import NamedTuple
 
-from ..course import Assignment
-from ..examining import Result
-from ..marksheet import Row
+from ...assignments.assignment import Assignment
+from ...autograde.results import Result
+from ..sheet import Row
 from .text import out_of, page, typeset
 
 

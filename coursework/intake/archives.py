@@ -7,32 +7,20 @@ import io
 import re
 import time
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path, PurePosixPath
-from typing import NamedTuple
 
 from sirlib.data.folders import HOUSEKEEPING, is_litter
 
-from .submissions import Unmarkable, printable
+from ..files import File, Unmarkable
+from ..text import printable
 
 MOST_BYTES = 100_000_000  # in one file, and in all that one student's zip holds
 MOST_IN_A_ZIP, MOST_IN_A_CLASS, DEEPEST = 500, 20_000, 3
 # Litter, and any Python environment that a student zipped with their work. An editor's backup is
 # not left out, because it may be the only copy of that work.
 IGNORED = (*HOUSEKEEPING, "venv", "site-packages")
-
-
-class File(NamedTuple):
-    """A file's path, in which a zip counts as a folder, when it was saved, and how to read it.
-
-    Of several downloads, a later one has a larger `batch`.
-    """
-
-    path: PurePosixPath
-    saved: float
-    read: Callable[[], bytes]
-    batch: int = 0
 
 
 def files(returned: Path) -> list[File]:
@@ -52,7 +40,7 @@ def files(returned: Path) -> list[File]:
 def _on_disk(path: Path, folder: Path) -> File:
     def read() -> bytes:
         # A link could lead to the solutions, or to anything else of the lecturer's.
-        inside = Path(__file__).resolve().parent in path.resolve().parents
+        inside = Path(__file__).resolve().parents[1] in path.resolve().parents
         if (
             not path.is_file()
             or path.is_symlink()

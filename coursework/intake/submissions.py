@@ -3,10 +3,11 @@
 import difflib
 import json
 import re
-import unicodedata
 from typing import Any, NamedTuple
 
-from .course import Assignment, Cell
+from ..assignments.assignment import Assignment, Cell
+from ..files import Unmarkable
+from ..text import printable
 
 # The marker has sirlib already, and never unpacks the copy that a handout carries.
 LIBRARY = re.compile(
@@ -14,10 +15,6 @@ LIBRARY = re.compile(
 )
 INSTALLING = re.compile(r"(?m)^(\s*)[!%](?:pip|conda|uv)\b.*")  # for the student's machine only
 SIGNATURE = re.compile(r"""(?m)^NAME *= *(["'])(.*?)\1""")
-
-
-class Unmarkable(Exception):
-    """A file that cannot be marked; its arguments are a status and the reason."""
 
 
 class Returned(NamedTuple):
@@ -44,11 +41,6 @@ class Work(NamedTuple):
     @property
     def code(self) -> str:
         return "\n".join(step["source"] for step in self.steps if step["kind"] == "own")
-
-
-def printable(text: str) -> str:
-    """Return text with accents in one form, and without what no file could store."""
-    return unicodedata.normalize("NFC", text.encode("utf-8", "replace").decode()).replace("\0", "")
 
 
 def read(content: bytes, filename: str, versions: list[Assignment]) -> Work:

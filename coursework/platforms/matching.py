@@ -6,9 +6,9 @@ from collections import Counter
 from itertools import combinations
 from typing import NamedTuple
 
-from .examining import Result
-from .marksheet import Row, called
-from .platforms import origin_of
+from ..autograde.results import Result
+from ..marks.sheet import Row, called
+from .downloads import origin_of
 
 HEADINGS = r"(?i)\b(\w*names?|student\w*|e-?mail|id|number|user\w*|login|nom|nombre|candidate)\b"
 NAMES, WHOLE = r"(?i)name|nom|naam|apellido|first|last|given|family", r"(?i)user|login|full"

@@ -1,4 +1,4 @@
-"""The assignments: as they are now, and as each earlier release handed them out."""
+"""One version of an assignment, read from its source notebook: its cells, tasks and rubric."""
 
 import ast
 import hashlib
@@ -9,10 +9,6 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from sirlib.data.folders import listed
-
-SOURCE = Path(__file__).parent / "source"
-RELEASED = Path(__file__).parent / "released"
 SOLUTION = re.compile(r"(?ms)^( *)### BEGIN SOLUTION.*?### END SOLUTION[^\n]*")
 HIDDEN = re.compile(r"(?ms)^ *### BEGIN HIDDEN TESTS.*?### END HIDDEN TESTS[^\n]*\n?")
 
@@ -124,26 +120,3 @@ def _defined(code: str) -> set[str]:
             every = (node for node in ast.walk(statement) if isinstance(node, ast.Name))
             names |= {node.id for node in every if isinstance(node.ctx, ast.Store)}
     return names
-
-
-def chapters(wanted: str) -> list[str]:
-    """Return the chapters meant by a number, a full name or "all"."""
-    names = sorted({path.parent.name for path in listed(SOURCE, "*/*.ipynb")})
-    found = [n for n in names if wanted in ("all", n) or n.startswith(f"{wanted.zfill(2)}_")]
-    if not found:
-        raise ValueError(
-            f"there is no chapter {wanted!r}; give the number or name of one of {', '.join(names)}"
-        )
-    return found
-
-
-def versions(chapter: str) -> list[Assignment]:
-    """Return a chapter's assignment as it is now, then its released versions, newest first."""
-    notebooks = listed(SOURCE / chapter, "*.ipynb")
-    if len(notebooks) != 1:
-        raise ValueError(
-            f"{SOURCE / chapter} must hold exactly one notebook, but holds {len(notebooks)}"
-        )
-    earlier = listed(RELEASED, f"*/{notebooks[0].name}")
-    earlier.sort(key=lambda path: int(path.parent.name), reverse=True)
-    return [Assignment(chapter, path) for path in (*notebooks, *earlier)]

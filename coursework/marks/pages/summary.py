@@ -4,10 +4,10 @@ from collections import Counter
 from html import escape
 from statistics import mean, median
 
-from ..course import Assignment
-from ..examining import Result
-from ..grading import NOT_ATTEMPTED
-from ..marksheet import Row
+from ...assignments.assignment import Assignment
+from ...autograde.grading import NOT_ATTEMPTED
+from ...autograde.results import Result
+from ..sheet import Row
 from ..similarity import CODE, PROSE, similar
 from .text import page
 

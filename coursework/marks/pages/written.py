@@ -4,11 +4,11 @@ import json
 from html import escape
 from pathlib import Path
 
-from ..course import Assignment
+from ...assignments.assignment import Assignment
+from ...autograde.results import Result
+from ...intake.submissions import SIGNATURE
 from ..entered import Entered, fingerprint
-from ..examining import Result
-from ..marksheet import Row
-from ..submissions import SIGNATURE
+from ..sheet import Row
 from .text import out_of, page, typeset, verbatim
 
 BAR = """<div id="bar"><span id="progress" role="status"></span>

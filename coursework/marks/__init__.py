@@ -1,0 +1,1 @@
+"""What people entered, and its views: the sheet and the pages."""

@@ -1,0 +1,1 @@
+"""Course platforms: their names for downloads, their gradebooks, and feedback to upload."""
