@@ -36,18 +36,22 @@ def mark_class(options: argparse.Namespace) -> None:
     returned = [place.resolve() for place in options.folder]
     out = options.out or returned[0].with_name(f"{returned[0].name.removesuffix('.zip')}-marks")
     chosen = Options(*(getattr(options, name) for name in Options._fields))
-    rows, notes = mark(versions(chapter), returned, out, chosen)
-    print(
-        ", ".join(f"{n} {status}" for status, n in Counter(row["status"] for row in rows).items())
-    )
-    print(
-        f"Marks: {out / 'marks.csv'}\nFeedback: {out / 'feedback'}\nReport: {out / 'report.html'}"
-    )
+    rows, notes = mark(versions(chapter), returned, out, chosen, tell)
+    statuses = Counter(row.values["status"] for row in rows)
+    print(", ".join(f"{number} {status}" for status, number in statuses.items()))
+    print(f"Marks: {out / 'marks.csv'}")
+    print(f"Feedback: {out / 'feedback'}")
+    print(f"Report: {out / 'report.html'}")
     for note in notes:
-        print("".join(c if c.isprintable() else " " for c in note))  # students chose some of it
-    if waiting := sum(row["written"] is None and bool(row.get("file")) for row in rows):
+        tell(note)
+    if waiting := sum(row.awaits_written_mark for row in rows):
         print(f"To finish: mark the written answers in {out / 'written-answers.html'}")
         print(f"({waiting} to go), save them, and run this command again.")
+
+
+def tell(note: str) -> None:
+    """Print a note at once, without control characters, since students chose some of its text."""
+    print("".join(letter if letter.isprintable() else " " for letter in note), flush=True)
 
 
 def count(text: str) -> int:

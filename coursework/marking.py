@@ -1,7 +1,6 @@
 """Marking a class: from the returned files to the sheet, the pages and the platform's files."""
 
-import json
-import re
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from pathlib import Path
@@ -9,22 +8,19 @@ from typing import NamedTuple
 
 from tqdm import tqdm
 
-from sirlib.data.folders import listed
-
 from .assignments.assignment import Assignment
 from .assignments.catalogue import chapters
 from .autograde.graders import Graders
-from .autograde.results import Result, examine
+from .autograde.results import examine
 from .files import File
 from .intake import archives
 from .intake.students import students
 from .marks import pages
-from .marks.entered import Entered
-from .marks.rows import rows_for
-from .marks.sheet import Row, called
+from .marks.folder import CACHE, MarksFolder, locked
+from .marks.notices import conflict_notes
+from .marks.rows import SheetRow
 from .platforms import uploads
 from .platforms.gradebooks import Gradebook
-from .text import number
 
 
 class Options(NamedTuple):
@@ -40,56 +36,66 @@ class Options(NamedTuple):
 
 
 def mark(
-    versions: list[Assignment], returned: list[Path], out: Path, options: Options
-) -> tuple[list[Row], list[str]]:
-    """Mark everything in `returned` and write into `out`. Return the rows, and notes to be read."""
-    assignment, files = versions[0], []
+    versions: list[Assignment],
+    returned: list[Path],
+    out: Path,
+    options: Options,
+    tell: Callable[[str], None],
+) -> tuple[list[SheetRow], list[str]]:
+    """Mark everything in `returned`, and write into the folder `out`.
+
+    Notes on what people entered go to `tell` as soon as they are known. The rows are returned with
+    the notes that belong at the end.
+    """
+    assignment = versions[0]
+    files = _returned_files(returned, out, assignment)
+    # Refuse a damaged sheet or gradebook before the wait, and not after it.
+    MarksFolder(out, assignment, options.encoding)
+    book = options.gradebook and Gradebook(
+        options.gradebook, options.column, options.encoding, assignment
+    )
+
+    with locked(out):
+        everyone, notes = students(files, versions), []
+        graders = Graders(options.jobs, [*returned, out], not options.unconfined)
+        if graders.exposed:
+            notes.append(
+                f"Students' code is NOT confined, and runs with your rights: {graders.exposed}."
+            )
+            tqdm.write(notes[0])
+        with closing(graders), ThreadPoolExecutor(options.jobs) as pool:
+            try:
+                running = pool.map(
+                    lambda s: examine(s, graders, options.timeout, out / CACHE, options.rerun),
+                    everyone,
+                )
+                results = list(
+                    tqdm(running, "marking", len(everyone), unit="student", disable=False)
+                )
+            finally:
+                pool.shutdown(cancel_futures=True)
+
+        # Read again, since marks may have been entered during the wait.
+        folder = MarksFolder(out, assignment, options.encoding)
+        rows = folder.rows_for(results)
+        folder.write(rows, returned, tell)
+        letters = pages.write_pages(rows, folder.record, assignment, out)
+        notes += [f"Feedback to upload: {path}" for path in uploads.write(letters, out)]
+        if book:
+            notes += book.fill([(row.values, row.result) for row in rows], out)
+    return rows, notes + conflict_notes(rows)
+
+
+def _returned_files(returned: list[Path], out: Path, assignment: Assignment) -> list[File]:
+    """Return the files of all the downloads, each with the number of its download."""
+    files = []
     for batch, place in enumerate(returned):
         if out.resolve().is_relative_to(place.resolve()):
             raise ValueError(f"{out} is inside {place}; choose an --out apart from the submissions")
         if not (found := _for_this_chapter(archives.files(place), assignment)):
             raise ValueError(f"{place} holds no files for {assignment.chapter}")
         files += [file._replace(batch=batch) for file in found]
-    store, label = out / ".results", out / ".results" / "chapter"
-    if (out / "marks.csv").exists() and label.exists() and label.read_text() != assignment.chapter:
-        raise ValueError(f"{out} holds the marks of {label.read_text()}; choose another --out")
-
-    def entered_so_far() -> Entered:
-        return Entered(out, assignment.chapter, assignment.written.points, options.encoding)
-
-    # Refuse a damaged sheet or gradebook before the wait, and not after it.
-    entered_so_far()
-    book = options.gradebook and Gradebook(
-        options.gradebook, options.column, options.encoding, assignment
-    )
-    store.mkdir(parents=True, exist_ok=True)
-    label.write_text(assignment.chapter)
-
-    everyone, notes = students(files, versions), []
-    graders = Graders(options.jobs, [*returned, out], not options.unconfined)
-    if graders.exposed:
-        notes.append(
-            f"Students' code is NOT confined, and runs with your rights: {graders.exposed}."
-        )
-        tqdm.write(notes[0])
-    with closing(graders), ThreadPoolExecutor(options.jobs) as pool:
-        try:
-            running = pool.map(
-                lambda s: examine(s, graders, options.timeout, store, options.rerun), everyone
-            )
-            results = list(tqdm(running, "marking", len(everyone), unit="student", disable=False))
-        finally:
-            pool.shutdown(cancel_futures=True)
-
-    entered = entered_so_far()  # again, in case marks were entered meanwhile
-    rows, without_file = rows_for(results, entered, assignment)
-    notes += _left_out(returned, store) + _moved_marks(rows, entered)
-    entered.write(rows + without_file)
-    marked = list(zip(rows, results, strict=True))
-    notes += entered.notes + _write_pages(marked, entered, assignment, out)
-    if book:
-        notes += book.fill([*marked, *((row, None) for row in without_file)], out)
-    return rows + without_file, notes
+    return files
 
 
 def _for_this_chapter(files: list[File], assignment: Assignment) -> list[File]:
@@ -98,47 +104,3 @@ def _for_this_chapter(files: list[File], assignment: Assignment) -> list[File]:
     stamped = {file.path.parent for file in files if file.path.name == "timestamp.txt"}
     elsewhere = {folder for folder in stamped if folder.name in others}
     return [file for file in files if elsewhere.isdisjoint(file.path.parents)]
-
-
-def _left_out(returned: list[Path], store: Path) -> list[str]:
-    """Remember the downloads that were marked, and name any earlier one that is not among them."""
-    record = store / "downloads.json"
-    earlier = json.loads(record.read_bytes()) if record.exists() else []
-    record.write_text(json.dumps(list(dict.fromkeys([*earlier, *map(str, returned)]))))
-    return [
-        f"{place} was marked before, but not now. To count it, give every download, oldest first."
-        for place in map(Path, earlier)
-        if place not in returned and place.exists()
-    ]
-
-
-def _moved_marks(rows: list[Row], entered: Entered) -> list[str]:
-    return [
-        f"For {called(row)}, the automatic mark was {was:g} and is now {row['automatic']:g}."
-        for row in rows
-        if (was := number(entered.rows.get(row["id"], {}).get("automatic"))) is not None
-        and row["automatic"] not in (None, was)
-    ]
-
-
-def _write_pages(
-    marked: list[tuple[Row, Result]], entered: Entered, assignment: Assignment, out: Path
-) -> list[str]:
-    (folder := out / "feedback").mkdir(exist_ok=True)
-    earlier, letters = set(listed(folder, "*-s??????????.html")), []
-    for row, result in marked:
-        name = re.sub(r"\W+", "_", row["student"]).strip("_")[:50]
-        earlier -= {path := folder / f"{name}-{row['id']}.html"}
-        letters.append(
-            (result.student, pages.feedback(assignment, row, result, entered.ticks(row)))
-        )
-        path.write_text(letters[-1][1].page, encoding="utf-8")
-    for path in earlier:  # one under a name that has changed since would be out of date
-        if any(path.stem.endswith(row["id"]) for row, _ in marked):
-            path.unlink()
-    for name, page in {
-        "written-answers.html": pages.written_answers(assignment, marked, entered),
-        "report.html": pages.report(assignment, marked),
-    }.items():
-        (out / name).write_text(page, encoding="utf-8")
-    return [f"Feedback to upload: {path}" for path in uploads.write(letters, out)]

@@ -1,157 +1,263 @@
-"""Joining each student's result to what the lecturer has entered for them."""
+"""Making each row of the sheet, from a student's result and the entries that are in force."""
 
-from pathlib import PurePosixPath
+import hashlib
+from dataclasses import dataclass, field
 
 from ..assignments.assignment import Assignment
 from ..autograde.results import Result
-from ..intake.students import Student
-from ..platforms.downloads import origin_of
-from ..text import number
-from .entered import Entered
-from .sheet import OURS, Row, entries, key
+from .columns import (
+    CONFLICT,
+    ENTERED,
+    IDENTIFYING,
+    Row,
+    as_text,
+    is_added,
+    is_task,
+    quoted,
+)
+from .flags import Problem, file_problems
+from .identity import identifying
+from .record import Field, Record, Revision
 
-REPLACED = "kept for what was entered in it; this student's other row is the one that counts"
-
-
-def rows_for(
-    results: list[Result], entered: Entered, assignment: Assignment
-) -> tuple[list[Row], list[Row]]:
-    """Return a row for each result, and the earlier rows that now have no file."""
-    earlier = dict(entered.rows)
-    # Rows found by a file come first, so that nobody takes a namesake's.
-    own = [_by_file(result.student, earlier) for result in results]
-    rows, kept = list[Row](), list[Row]()
-    for result, found in zip(results, own, strict=True):
-        found += _by_person(result.student, earlier, results)
-        before, extra = _merged(found)
-        kept += [
-            row | {"status": "superseded", "details": REPLACED, "total": None} for row in extra
-        ]
-        name = before.get("id") or key(str(result.student.counted.file.path))
-        while not before and (name in entered.rows or any(row["id"] == name for row in rows)):
-            name = key(name)
-        rows.append(_row(result, before | {"id": name}, results, entered, assignment))
-    return rows, kept + [_without_file(row, assignment) for row in earlier.values()]
+MOST_DETAILS = 5
+SUPERSEDED = "kept for what was entered in it; this student's other row is the one that counts"
+CHANGED_ANSWER = (
+    "the written answer differs from the one that was marked; mark it again on the page"
+)
 
 
-def _by_file(student: Student, earlier: dict[str, Row]) -> list[Row]:
-    """Take out the rows of this student's files, that of the one that counts first."""
-    paths = [str(attempt.file.path) for attempt in (student.counted, *student.attempts)]
-    # A row keeps its id when a resubmission replaces its file.
-    names = [name for path in paths for name, row in earlier.items() if row.get("file") == path]
-    names = [key(paths[0]), *names, *map(key, paths)]
-    # In the first format a zip had a row of its own.
-    names += [key(path.partition(".zip/")[0] + ".zip") for path in paths if ".zip/" in path]
-    return [earlier.pop(name) for name in dict.fromkeys(names) if name in earlier]
+@dataclass
+class SheetRow:
+    """One row: its `values` by column, and what they were made from.
+
+    A field that is in conflict has no value. `computed` holds each task, `automatic` and `total`
+    as it would be if it were not itself overridden.
+    """
+
+    values: Row
+    fields: dict[str, Field]
+    scores: dict[str, float]  # as in a `Revision`
+    maxima: dict[str, float]
+    notebook: str
+    answer: str
+    result: Result | None = None  # None if the row has no file
+    computed: dict[str, float | None] = field(default_factory=dict)
+    is_stale: bool = False  # whether the written mark was given for another answer
+
+    @property
+    def conflicts(self) -> dict[str, Field]:
+        """The fields whose entries disagree."""
+        return {
+            column: standing
+            for column, standing in self.fields.items()
+            if standing.in_conflict and not (column in IDENTIFYING and self.values.get("file"))
+        }
+
+    @property
+    def overridden(self) -> list[str]:
+        """The computed columns in which a person's mark is in force."""
+        return [column for column in self.computed if self.standing(column).value is not None]
+
+    @property
+    def awaits_written_mark(self) -> bool:
+        """Whether the student has a card on the marking page, and no total for want of its mark."""
+        return bool(self.result) and self.values["written"] is None and self.values["total"] is None
+
+    @property
+    def ticks(self) -> list[int]:
+        """The ticked lines of the rubric, unless those who gave the mark ticked different ones."""
+        choices = self.tick_choices
+        return list(choices[0]) if len(choices) == 1 else []
+
+    @property
+    def tick_choices(self) -> list[tuple[int, ...]]:
+        """The different sets of ticks that came with the written mark in force."""
+        written = self.standing("written")
+        ticked = (tuple(entry.ticks) for entry in written.entries if entry.ticks)
+        return [] if written.value is None else list(dict.fromkeys(ticked))
+
+    def standing(self, column: str) -> Field:
+        """Return the standing entries of one of the row's fields."""
+        return self.fields.get(column, Field())
+
+    def revision(self, record: Record) -> Revision:
+        """Return the row as the sheet shows it."""
+        cells = {column: as_text(value) for column, value in self.values.items()}
+        for column, standing in self.conflicts.items():
+            cells[column] = f"{CONFLICT} {' or '.join(sorted(map(quoted, standing.values)))}"
+        return record.new_revision(
+            cells,
+            entries={column: standing.ids for column, standing in self.fields.items()},
+            scores=self.scores,
+            maxima=self.maxima,
+            notebook=self.notebook,
+            answer=self.answer,
+        )
 
 
-def _by_person(student: Student, earlier: dict[str, Row], everyone: list[Result]) -> list[Row]:
-    """Take out the rows that are this student's although their file has gone, or never came."""
-    unique = (
-        sum(other.student.name.casefold() == student.name.casefold() for other in everyone) == 1
-    )
-    mine = origin_of(student.counted.file.path) if student.origin else None
-
-    def is_theirs(row: Row) -> bool:
-        if row.get("platform id"):
-            return bool(student.origin and student.origin.key == row["platform id"])
-        if theirs := origin_of(PurePosixPath(row.get("file", ""))):
-            return bool(mine and mine.key == theirs.key)
-        return unique and row.get("student", "").casefold() == student.name.casefold()
-
-    return [earlier.pop(name) for name, row in list(earlier.items()) if is_theirs(row)]
+def maxima_of(assignment: Assignment) -> dict[str, float]:
+    """Return the most that each task, `automatic` and `written` can be."""
+    tasks = {f"task{k}": points for k, points in enumerate(assignment.tasks, start=1)}
+    return tasks | {"automatic": sum(assignment.tasks), "written": assignment.written.points}
 
 
-def _merged(found: list[Row]) -> tuple[Row, list[Row]]:
-    """Return one row with all that was entered, and any rows that disagree with it."""
-    ranked = sorted(
-        found, key=lambda row: (row.get("status") == "superseded", row["written"] is None)
-    )
-    merged, extra = dict(ranked[0]) if ranked else {}, []
-    for row in ranked[1:]:
-        if all(entries(merged).get(name, value) == value for name, value in entries(row).items()):
-            merged |= entries(row)
-        else:
-            extra.append(row)
-    return merged, extra
-
-
-def _row(
-    result: Result, before: Row, everyone: list[Result], entered: Entered, current: Assignment
-) -> Row:
+def student_row(
+    id: str, result: Result, everyone: list[Result], record: Record, current: Assignment
+) -> SheetRow:
+    """Return the row with this `id`, for a student who has handed in a file."""
     student, assignment = result.student, result.version(current)
-    automatic = sum(result.scores) if result.scores else None
-    row: Row = {"student": student.name, "status": ""}
-    scores = [result.scores[k] if result.scores else None for k in range(len(assignment.tasks))]
-    row |= {f"task{k}": score for k, score in enumerate(scores, 1)}
-    row |= {"automatic": automatic} | {name: before.get(name) for name in ("written", "adjustment")}
-    row |= {"total": None, "out of": assignment.points}
-    row |= {
-        "comment": before.get("comment", ""),
-        "details": "",
+    scores = {f"task{k}": score for k, score in enumerate(result.scores, start=1)}
+    if scores:
+        scores["automatic"] = sum(result.scores)
+    values: Row = {
+        "student": student.name,
+        "out of": assignment.points,
         "file": student.shown(student.counted),
+        "id": id,
+        "platform id": student.origin.key if student.origin else "",
     }
-    row |= {"id": before["id"], "platform id": student.origin.key if student.origin else ""}
-    if row["adjustment" if automatic is None else "written"] is not None:
-        row["total"] = _total(row)
+    row = SheetRow(
+        values,
+        record.fields(id),
+        scores,
+        maxima_of(assignment),
+        notebook=student.counted.digest,
+        answer=hashlib.sha256(result.written.encode()).hexdigest()[:16],
+        result=result,
+    )
+    _fill_in_marks(row, needs_written=True)
+    row.is_stale = _is_stale(row, record)
 
-    problems = result.problems + _about_the_files(result, everyone)
-    renamed = before.get("file") and before["file"] != row["file"]
-    if renamed and "replaced" not in dict(problems) and not student.is_anonymous:
-        problems.append(("replaced", f"it takes the place of {before['file']}"))
-    if entered.is_stale(row, result.written):
-        why = "the written answer differs from the one that was marked; mark it again on the page"
-        problems.append(("changed", why))
-    if "automatic" in before and row["adjustment"] and number(before["automatic"]) != automatic:
-        why = f"the automatic mark was {before['automatic'] or 'empty'}; check the adjustment"
-        problems.append(("changed", why))
-    elif (row["total"] or 0) > row["out of"]:
+    problems = result.problems + file_problems(result, everyone)
+    before = record.latest(id)
+    was_renamed = before and before.cell("file") not in ("", values["file"])
+    if before and was_renamed and "replaced" not in dict(problems) and not student.is_anonymous:
+        problems.append(("replaced", f"it takes the place of {before.cell('file')}"))
+    problems += _mark_problems(row, before)
+    is_late = student.origin and student.origin.late
+    _describe(row, problems, ["the platform says that it was late"] if is_late else [])
+    values["details"] = student.hidden(values["details"])
+    return row
+
+
+def row_without_file(
+    last: Revision, record: Record, assignment: Assignment, is_superseded: bool
+) -> SheetRow:
+    """Return a row that is no present student's, from its `last` revision."""
+    values: Row = {column: identifying(last, column, record) for column in IDENTIFYING}
+    values |= {"out of": assignment.points, "file": last.cell("file"), "id": last.row}
+    row = SheetRow(
+        values, record.fields(last.row), last.scores, last.maxima, last.notebook, last.answer
+    )
+    _fill_in_marks(row, needs_written=bool(values["file"]))
+    if is_superseded or last.cell("status") == "superseded":
+        values |= {"status": "superseded", "details": SUPERSEDED, "total": None}
+    elif values["file"]:
+        _describe(row, [("file missing", "it was marked before, but is no longer in the folder")])
+    else:
+        _describe(row, [("no file", "you added this row")])
+    return row
+
+
+def _fill_in_marks(row: SheetRow, needs_written: bool) -> None:
+    """Put in the entries that are in force, and work out the tasks, `automatic` and `total`.
+
+    There is no total while a mark is in conflict or, if `needs_written`, the written mark is
+    awaited. Work that could not be run has none until the lecturer gives it marks.
+    """
+    values = row.values
+    for column in [*ENTERED, *filter(is_added, row.fields)]:
+        values[column] = row.standing(column).value
+    values["comment"] = values["comment"] or ""
+
+    def put(column: str, computed: float | None) -> None:
+        """Put in a computed mark, or its override."""
+        standing = row.standing(column)
+        row.computed[column] = computed
+        values[column] = computed if standing.is_empty else standing.value
+
+    tasks = list(filter(is_task, row.maxima))
+    for task in tasks:
+        put(task, row.scores.get(task))
+    if row.conflicts.keys() & set(tasks):
+        put("automatic", None)
+    elif row.overridden:
+        put("automatic", _sum([values[task] for task in tasks]))
+    else:
+        put("automatic", row.scores.get("automatic"))
+
+    parts = [values["automatic"], values["written"], values["adjustment"]]
+    if row.conflicts.keys() & {*tasks, "automatic", "written", "adjustment"}:
+        is_complete = False
+    elif not needs_written:
+        is_complete = any(part is not None for part in parts)
+    else:
+        is_complete = None not in (values["automatic"], values["written"]) or (
+            not row.scores and values["adjustment"] is not None
+        )
+    put("total", _sum(parts) if is_complete else None)
+
+
+def _sum(marks: list[float | None]) -> float:
+    """Return the sum of the marks that are there, without the rounding error of 0.1 + 0.2."""
+    return round(sum(mark or 0 for mark in marks), 6)
+
+
+def _is_stale(row: SheetRow, record: Record) -> bool:
+    """Return whether the written mark in force was given for another answer than the present one.
+
+    A mark from an old sheet may not say which answer it was for. It is then taken to be for the
+    first that the record saw after it.
+    """
+    written = row.standing("written")
+    if written.value is None:
+        return False
+    revisions = record.revisions_of(row.values["id"])
+    for entry in written.entries:
+        since = (
+            r.answer for r in revisions if r.answer and entry.id in r.entries.get("written", [])
+        )
+        if (entry.answer or next(since, row.answer)) == row.answer:
+            return False
+    return True
+
+
+def _mark_problems(row: SheetRow, before: Revision | None) -> list[Problem]:
+    """Return the reasons to look again at what was entered for a student."""
+    problems = [("changed", CHANGED_ANSWER)] if row.is_stale else []
+    was = before.scores.get("automatic") if before else None
+    was_marked = before and before.cell("status")
+    if was_marked and row.values["adjustment"] and was != row.scores.get("automatic"):
+        problems.append(("changed", f"the automatic mark was {quoted(was)}; check the adjustment"))
+    elif (row.values["total"] or 0) > row.values["out of"]:
         problems.append(("over", "the total is above the maximum; check the adjustment"))
-    remarks = ["the platform says that it was late"] * bool(student.origin and student.origin.late)
-    row["status"] = "; ".join(dict(problems)) or "marked"
-    row["details"] = student.hidden("; ".join([why for _, why in problems[:5]] + remarks))
-    return row | {n: v for n, v in before.items() if n not in row and not OURS.fullmatch(n)}
-
-
-def _about_the_files(result: Result, everyone: list[Result]) -> list[tuple[str, str]]:
-    student, problems = result.student, []
-    counted = student.counted
-    for attempt in student.attempts:
-        if attempt is not counted and attempt.work and attempt.digest != counted.digest:
-            problems.append(("replaced", f"it takes the place of {student.shown(attempt)}"))
-        elif attempt is not counted and attempt.problem[0] == "corrupt":
-            problems.append(("other file", f"{student.shown(attempt)} could not be read"))
-    for other in (other.student for other in everyone if other is not result):
-        if result.work and other.counted.work:
-            if other.counted.digest == counted.digest and result.work.effort:
-                problems.append(("duplicate", f"identical to {other.shown(other.counted)}"))
-            elif other.name.casefold() == student.name.casefold() and not (
-                student.origin and other.origin
-            ):
-                problems.append(("duplicate", f"the same name as {other.shown(other.counted)}"))
-    if result.work and not result.work.effort and not any(result.scores):
-        problems.append(("blank", "no task was attempted"))
-    if result.pries:
-        problems.append(("read the code", "it changes a library or looks into Python's workings"))
     return problems
 
 
-def _without_file(row: Row, assignment: Assignment) -> Row:
-    if row.get("status") == "superseded":
-        return row
-    row = row | {"automatic": number(row.get("automatic"))}
-    row["out of"] = assignment.points
-    if row.get("file"):
-        gone = "it was marked before, but is no longer in the folder"
-        total = _total(row) if row["written"] is not None and row["automatic"] is not None else None
-        return row | {"status": "file missing", "details": gone, "total": total}
-    marked = any(row[name] is not None for name in ("automatic", "written", "adjustment"))
-    return row | {
-        "status": "no file",
-        "details": "you added this row",
-        "total": _total(row) if marked else None,
-    }
+def _describe(row: SheetRow, problems: list[Problem], remarks: list[str] | None = None) -> None:
+    """Fill in the status and the details, adding any conflict or override to `problems`."""
+    conflicts = [
+        ("conflict", f"two entries for {column} differ; type the right one over them")
+        for column in row.conflicts
+    ]
+    overrides = [
+        ("overridden", f"{column} was typed in place of {quoted(row.computed[column])}")
+        for column in row.overridden
+        if row.values["file"]  # in a row with no file, every mark is typed
+    ]
+    reasons = [why for _, why in problems[:MOST_DETAILS] + conflicts + overrides] + (remarks or [])
+    if len(row.tick_choices) > 1:
+        reasons.append("the markers ticked different lines, so the feedback shows no ticks")
+    row.values["status"] = "; ".join(dict(problems + conflicts + overrides)) or "marked"
+    row.values["details"] = "; ".join(reasons)
 
 
-def _total(row: Row) -> float:
-    return round(sum(row[name] or 0 for name in ("automatic", "written", "adjustment")), 6)
+def sheet_columns(rows: list[SheetRow], added: list[str]) -> list[str]:
+    """Return the sheet's columns, but for the revision. `added` are some of the lecturer's own."""
+    used = dict.fromkeys(column for row in rows for column in row.values)
+    filled = [c for row in rows for c, standing in row.fields.items() if not standing.is_empty]
+    return [
+        *("student", "status", *filter(is_task, used), "automatic", "written", "adjustment"),
+        *("total", "out of", "comment", "details", "file", "id", "platform id"),
+        *filter(is_added, dict.fromkeys([*added, *filled])),
+    ]

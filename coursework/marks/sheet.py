@@ -1,19 +1,25 @@
-"""The spreadsheet of marks: written by us, filled in by the lecturer, and read back."""
+"""The sheet as a CSV file: writing it, and reading it however a spreadsheet has saved it.
+
+This module deals in text alone. `sheet_merge` decides what the cells mean.
+"""
 
 import csv
-import hashlib
 import io
-import os
 import re
-import shutil
-from pathlib import Path
-from typing import Any
+from dataclasses import dataclass
 
-from ..text import decoded, number
+from ..text import decoded, printable
+from .columns import (
+    DESCRIPTIVE,
+    ENTERED,
+    REVISION,
+    ROW_ID,
+    is_added,
+    is_computed,
+    row_id,
+)
 
-Row = dict[str, Any]
-ENTERED = ("written", "adjustment", "comment")  # the lecturer's columns, never overwritten
-OURS = re.compile(r"student|status|task\d+|automatic|total|out of|details|file|id|platform id")
+# The columns that may hold text from students or markers, which must stay text.
 TEXT = ("student", "details", "file", "comment", "platform id")
 _MONTHS = (
     "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|"
@@ -24,107 +30,150 @@ _ENDINGS = "uary|ruary|ch|il|e|y|ust|t|tember|ober|ember"
 _UNSAFE = re.compile(
     rf"(?i)\s*[-=+@\d'.$(＝＋－＠]|[\t\r]|(true|false)$|({_MONTHS})({_ENDINGS})?[- /.]?\d{{1,4}}$"
 )
+# Stray byte order marks, zero-width and direction marks, and DOS's end of file.
+_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\x1a]")
+# Added as a last line. If it does not come back as a row, a quotation mark was left open.
+_END = "end of the sheet"
 
 
-def key(text: str) -> str:
-    """Return a plain-letter name for a row, which survives any spreadsheet's code page."""
-    return "s" + hashlib.sha256(text.encode()).hexdigest()[:10]
+@dataclass(frozen=True)
+class Line:
+    """A row of the sheet. `number` is its row in a spreadsheet, counting from 1."""
+
+    number: int
+    id: str  # its own, or one made from the name if the lecturer added the row
+    cells: dict[str, str]  # by heading
+
+    def cell(self, column: str) -> str:
+        """Return a cell's text, which is empty if the sheet has no such column."""
+        return self.cells.get(column, "")
 
 
-def called(row: Row) -> str:
-    """Return a row's student, with enough to tell them from a namesake."""
-    return f"{row.get('student')} ({row.get('platform id') or row.get('file') or 'no file'})"
+@dataclass(frozen=True)
+class Sheet:
+    """The headings and rows of a sheet. `guessed` is true if its code page had to be assumed."""
+
+    columns: list[str]
+    lines: list[Line]
+    guessed: bool
 
 
-def entries(row: Row) -> Row:
-    """Return what the lecturer has entered in a row."""
-    return {n: v for n, v in row.items() if not OURS.fullmatch(n) and v not in (None, "")}
+def normalised(text: str) -> str:
+    """Return text as reading a sheet leaves it: with plain line ends and nothing invisible."""
+    return re.sub(r"\r+\n?", "\n", _INVISIBLE.sub("", printable(text)))
 
 
-def read(
-    path: Path, most_written: float, encoding: str | None = None
-) -> tuple[dict[str, Row], bool]:
-    """Return an earlier sheet's rows by id, and whether its encoding had to be guessed."""
-    if not path.exists():
-        return {}, False
-    try:
-        saved = decoded(path.read_bytes(), encoding)
-        text = re.sub("[\ufeff\u200b\u200e\u200f\x1a]", "", saved.text)
-        return _rows(re.sub(r"\r+\n?", "\n", text), most_written), saved.guessed
-    except (OSError, ValueError, csv.Error) as error:
-        raise ValueError(f"{path}: {error}. Nothing was changed") from None
-
-
-def _rows(text: str, most_written: float) -> dict[str, Row]:
-    for delimiter in ",;\t":
-        reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-        heads = ([_heading(cell) for cell in row] for row in reader)
-        if header := next((row for row in heads if {"id", *ENTERED} <= set(row)), None):
-            break
-    else:
-        raise ValueError(
-            f"found no header with the columns id, {', '.join(ENTERED)}; put them back"
-        )
+def parse(content: bytes, encoding: str | None = None) -> Sheet:
+    """Return the sheet in a file's bytes, or raise ValueError with the cause and the remedy."""
+    saved = decoded(content, encoding)
+    table, place = _table_and_header(normalised(saved.text))
+    header = [_heading(cell) for cell in table[place]]
     if twice := {name for name in header if name and header.count(name) > 1}:
         raise ValueError(f"two columns are headed {twice.pop()!r}; rename one")
-    rows: dict[str, Row] = {}
-    for cells in reader:
-        where = f"line {reader.line_num}"
-        if any(cell.strip() for k, cell in enumerate(cells) if k >= len(header) or not header[k]):
-            raise ValueError(f"{where} has a cell with no heading; give its column one")
-        row: Row = dict.fromkeys(header, "") | dict(
-            zip(header, map(str.strip, cells), strict=False)
-        )
-        row.pop("", None)
-        if not any(row.values()):
+    _refuse_open_quote(table, header)
+
+    lines: dict[str, Line] = {}
+    for index, cells in enumerate(table[:-1]):
+        is_header = [_heading(cell) for cell in cells] == header
+        if is_header or not any(cells) or index < place and _is_title(cells, header):
             continue
-        row |= {name: row[name].removeprefix("'") for name in TEXT if name in row}
-        row["id"] = row["id"].lower()
-        if not row["id"] and row.get("student") and not row.get("file"):  # added by the lecturer
-            row |= {"id": key(f"{row['student']} {row.get('platform id', '')}"), "status": ""}
-        if not re.fullmatch("s[0-9a-f]{10}", row["id"]) or row["id"] in rows:
+        line = _line(index + 1, cells, header)
+        if line.id in lines:
             raise ValueError(
-                f"{where} has the id {row['id']!r}; each row needs the id that it was given. In a "
-                "row of your own, fill in student, and leave id and file empty"
+                f"line {line.number} has the same id or name as line {lines[line.id].number}. "
+                "Keep one of them. In a row of your own, leave id and file empty"
             )
-        for name in ("written", "adjustment"):
-            row[name] = _mark(row[name], f"{where}: {name}")
-        if not 0 <= (row["written"] or 0) <= most_written:
-            raise ValueError(
-                f"{where}: written is {row['written']:g}; it must be from 0 to {most_written:g}"
-            )
-        rows[row["id"]] = row
-    return rows
+        lines[line.id] = line
+    return Sheet(list(filter(None, header)), list(lines.values()), saved.guessed)
+
+
+def _table_and_header(text: str) -> tuple[list[list[str]], int]:
+    """Return the cells, split at whichever delimiter reveals the header, and the header's index.
+
+    The header may be anywhere, since a spreadsheet will sort it among the rows if asked to.
+    """
+    for delimiter in ",;\t":
+        source = io.StringIO(f"{text}\n{_END}")
+        try:
+            rows = list(csv.reader(source, delimiter=delimiter, skipinitialspace=True))
+        except csv.Error as error:
+            raise ValueError(f"{error}; is a quotation mark left open?") from None
+        table = [[cell.strip() for cell in row] for row in rows]
+        for index, cells in enumerate(table):
+            if {"id", *ENTERED} <= set(map(_heading, cells)):
+                return table, index
+    raise ValueError(
+        f"found no header with the columns id, {', '.join(ENTERED)}. Put them back, or undo a "
+        "sort that moved only some of them"
+    )
 
 
 def _heading(cell: str) -> str:
+    """Return a column's name. Ours are known whatever their case and spacing."""
     name = " ".join(cell.split())
-    return name.lower() if name.lower() in ENTERED or OURS.fullmatch(name.lower()) else name
+    return name if is_added(name.lower()) else name.lower()
 
 
-def _mark(text: str, what: str) -> float | None:
-    if text and number(text) is None:
-        raise ValueError(f"{what} is {text!r}; enter a number, or leave it blank")
-    return number(text)
+def _refuse_open_quote(table: list[list[str]], header: list[str]) -> None:
+    """Raise ValueError if a cell has run on over the cells or rows that follow it.
+
+    Such a cell reaches the end of the file, or holds a delimiter and then some row's id.
+    """
+    swallowed_id = re.compile(rf'[,;\t]"*{ROW_ID.pattern}"*([,;\t\n]|$)')
+    for index, cells in enumerate(table):
+        is_last = index == len(table) - 1
+        for column, cell in enumerate(cells):
+            if swallowed_id.search(cell) or is_last and cell != _END and cell.endswith(_END):
+                where = f" under {header[column]}" if column < len(header) else ""
+                raise ValueError(
+                    f"line {index + 1} has a quotation mark{where} that is never closed, at "
+                    f"{cell[:30]!r}. Close it or remove it, in a text editor"
+                )
 
 
-def write(path: Path, rows: list[Row]) -> None:
-    """Replace the sheet in one step, keeping the one before it as a backup."""
+def _is_title(cells: list[str], header: list[str]) -> bool:
+    """Return whether a line above the header is a title, and not a row that a sort put there."""
+    named = dict(zip(header, cells, strict=False))
+    if ROW_ID.fullmatch(named.get("id", "").lower()):
+        return False
+    entered = [text for name, text in named.items() if name in ENTERED or is_computed(name)]
+    return not (named.get("student") and any(entered))
 
-    def shown(name: str, value: Any) -> str:
-        if isinstance(value, (int, float)):
-            return f"{value:g}"
-        return f"'{value}" if name in TEXT and _UNSAFE.match(value or "") else value or ""
 
-    draft = path.with_suffix(".new")
-    with draft.open("w", encoding="utf-8-sig", newline="") as file:  # Excel needs the mark
-        names = list(dict.fromkeys(name for row in rows for name in row))
-        # Quoted throughout, so that a semicolon in a name never starts a cell of its own.
-        writer = csv.writer(file, quoting=csv.QUOTE_ALL)
-        writer.writerows([names, *([shown(n, row.get(n)) for n in names] for row in rows)])
-    if path.exists():
-        shutil.copy(path, path.with_name("marks-previous.csv"))
-    try:
-        os.replace(draft, path)
-    except PermissionError:
-        raise ValueError(f"{path} is open in another program; close it and mark again") from None
+def _line(number: int, cells: list[str], header: list[str]) -> Line:
+    """Return one row, with its id. A row that the lecturer added is given one."""
+    if any(cell for k, cell in enumerate(cells) if k >= len(header) or not header[k]):
+        raise ValueError(f"line {number} has a cell with no heading; give its column one")
+    named = dict.fromkeys(header, "") | dict(zip(header, cells, strict=False))
+    named.pop("", None)
+    for column in named.keys() & set(TEXT):
+        named[column] = named[column].removeprefix("'")
+    for column in named.keys() & {"id", REVISION}:
+        named[column] = named[column].lower()
+
+    if not named["id"] and named.get("student") and not named.get("file"):
+        # The row may have begun as a copy of another, whose description does not apply.
+        kept = {"student", "platform id"}
+        named |= {column: "" for column in DESCRIPTIVE if column in named and column not in kept}
+        return Line(number, row_id(f"{named['student']} {named.get('platform id', '')}"), named)
+    if not ROW_ID.fullmatch(named["id"]):
+        raise ValueError(
+            f"line {number} has the id {named['id']!r}; each row needs the id that it was given. "
+            "In a row of your own, fill in student, and leave id and file empty"
+        )
+    return Line(number, named["id"], named)
+
+
+def to_bytes(columns: list[str], rows: list[dict[str, str]]) -> bytes:
+    """Return the file for a sheet, in UTF-8 with the byte order mark that Excel needs."""
+
+    def guarded(column: str, text: str) -> str:
+        """Return a cell, with an apostrophe in front if a spreadsheet would interpret it."""
+        return f"'{text}" if column in TEXT and _UNSAFE.match(text) else text
+
+    file = io.StringIO()
+    # Quoted throughout, so that a semicolon in a name never starts a cell of its own.
+    writer = csv.writer(file, quoting=csv.QUOTE_ALL)
+    writer.writerow(columns)
+    writer.writerows([guarded(name, row.get(name, "")) for name in columns] for row in rows)
+    return file.getvalue().encode("utf-8-sig")

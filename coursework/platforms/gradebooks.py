@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..assignments.assignment import Assignment
 from ..autograde.results import Result
-from ..marks.sheet import Row
+from ..marks.columns import Row
 from ..text import decoded, number
 from .matching import Person, halves, is_heading, match
 

@@ -7,7 +7,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 from ..autograde.results import Result
-from ..marks.sheet import Row, called
+from ..marks.columns import Row, called
 from .downloads import origin_of
 
 HEADINGS = r"(?i)\b(\w*names?|student\w*|e-?mail|id|number|user\w*|login|nom|nombre|candidate)\b"

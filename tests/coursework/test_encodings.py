@@ -57,13 +57,12 @@ def surname(tmp_path):
 
 
 @pytest.fixture
-def comment(tmp_path):
+def comment():
     """Read a marks.csv, and return its comment and whether the encoding was guessed."""
 
     def read(content, encoding=None):
-        (tmp_path / "marks.csv").write_bytes(content)
-        rows, guessed = marksheet.read(tmp_path / "marks.csv", 4, encoding)
-        return rows["s0123456789"]["comment"], guessed
+        sheet = marksheet.parse(content, encoding)
+        return sheet.lines[0].cell("comment"), sheet.guessed
 
     return read
 
@@ -96,7 +95,7 @@ def test_an_unnamed_code_page_gives_counts_but_never_names(heading, surname, com
     heading(COUNTS.format(word).encode(codec))
     with pytest.raises(ValueError, match="list.csv: .*--encoding cp1251"):
         surname(CLASS_LIST.format(word).encode(codec))
-    with pytest.raises(ValueError, match="marks.csv: .*--encoding cp1251"):
+    with pytest.raises(ValueError, match="--encoding cp1251"):
         comment(SHEET.format(word).encode(codec))
 
 
@@ -128,12 +127,11 @@ def test_a_letter_that_the_code_page_lacks_is_written_as_an_html_reference(tmp_p
 
 
 @pytest.mark.parametrize(("bom", "codec"), [*UNICODE, (b"", "cp1252")])
-def test_a_released_sheet_reads_the_same_in_any_encoding(tmp_path, bom, codec):
-    text = STORED_SHEET.read_bytes().decode("cp1252")
-    (tmp_path / "marks.csv").write_bytes(bom + text.encode(codec))
-    rows, _ = marksheet.read(tmp_path / "marks.csv", 4)
-    assert rows == marksheet.read(STORED_SHEET, 4)[0]
-    assert rows["s92ff5de484"]["student"] == "Zoë"
+def test_a_released_sheet_reads_the_same_in_any_encoding(bom, codec):
+    stored = STORED_SHEET.read_bytes()
+    lines = marksheet.parse(bom + stored.decode("cp1252").encode(codec)).lines
+    assert lines == marksheet.parse(stored).lines
+    assert (lines[0].id, lines[0].cell("student")) == ("s92ff5de484", "Zoë")
 
 
 def test_every_reader_refuses_what_it_cannot_decode(heading, surname, comment):

@@ -26,6 +26,7 @@ from coursework.__main__ import main
 from coursework.assignments.catalogue import SOURCE
 from coursework.autograde import results
 from coursework.marks import sheet as marksheet
+from coursework.marks.columns import row_id
 from sirlib.data.folders import LITTER
 
 pytestmark = pytest.mark.usefixtures("shared_graders")
@@ -196,7 +197,7 @@ def test_the_first_formats_rows_for_one_student_become_one_and_lose_nothing(tmp_
     files = {"A_1_assignsubmission_file/a.ipynb": notebook(version=-1)}
     files |= {f"A_1_assignsubmission_file/{name}": "" for name in ("b.pdf", "c.txt", "d.txt")}
     entries = ["3,,", ",-1,see PDF", "2,,", ",,"]
-    lines = [f"A,{name},{marksheet.key(name)},{e}" for name, e in zip(files, entries, strict=True)]
+    lines = [f"A,{name},{row_id(name)},{e}" for name, e in zip(files, entries, strict=True)]
     text = "\n".join(["student,file,id,written,adjustment,comment", *lines])
     lay_out(tmp_path, {"in-marks/marks.csv": text})
     for _ in range(2):
@@ -227,7 +228,8 @@ def test_a_comment_in_another_code_page_is_never_garbled_in_silence(tmp_path, ca
     enter(folder, {"a.ipynb": {"comment": "świetnie"}}, encoding="cp1250")
     marked(folder)
     assert "'œwietnie' was read as Windows-1252" in capsys.readouterr().out
-    assert "świetnie" in (marks_of(folder) / "marks-as-saved.csv").read_text("cp1250")
+    shutil.copy(marks_of(folder) / "marks-as-saved.csv", marks_of(folder) / "marks.csv")
+    assert marked(folder, "--encoding", "cp1250")["a.ipynb"]["comment"] == "świetnie"
 
 
 def test_only_a_result_that_cannot_change_is_cached(tmp_path, monkeypatch):
@@ -253,19 +255,19 @@ def test_only_a_result_that_cannot_change_is_cached(tmp_path, monkeypatch):
      ("Ann,3,,", "line 2 has the id 'ann'"), ("s0123456789,3,,fine,really", "no heading")],
 )  # fmt: skip
 def test_a_damaged_sheet_is_refused(tmp_path, row, message):
-    (tmp_path / "marks.csv").write_text(f"id,written,adjustment,comment\n{row}")
-    with pytest.raises(ValueError, match=message):
-        marksheet.read(tmp_path / "marks.csv", 4)
+    lay_out(tmp_path, {"in-marks/marks.csv": f"id,written,adjustment,comment\n{row}"})
+    with pytest.raises(SystemExit, match=message):
+        marked(lay_out(tmp_path / "in", {"a.ipynb": notebook()}))
 
 
 @pytest.mark.parametrize(
     "name", ["=A1", "+1", "-2", "@x", "\t=1", "00123", "1e5", "March 3", "sep2", "TRUE", "'t Hooft"]
 )
-def test_names_stay_text_and_come_back_whole(tmp_path, name):
-    row = {"student": name, "written": None, "adjustment": None, "comment": "", "id": "s0123456789"}
-    marksheet.write(tmp_path / "marks.csv", [row])
-    assert f'"\'{name}"' in (tmp_path / "marks.csv").read_text(encoding="utf-8")
-    assert marksheet.read(tmp_path / "marks.csv", 4) == ({"s0123456789": row}, False)
+def test_names_stay_text_and_come_back_whole(name):
+    row = {"student": name, "written": "", "adjustment": "", "comment": "", "id": "s0123456789"}
+    content = marksheet.to_bytes(list(row), [row])
+    assert f'"\'{name}"' in content.decode()
+    assert [line.cells for line in marksheet.parse(content).lines] == [row]
 
 
 def test_the_commands_refuse_to_lose_or_mix_work(tmp_path):

@@ -1,7 +1,6 @@
 """The pages that marking writes. Each is one file that asks for nothing from outside itself."""
 
-from .letters import Letter, feedback
-from .summary import report
-from .written import written_answers
+from .letters import Letter
+from .writing import write_pages
 
-__all__ = ["Letter", "feedback", "report", "written_answers"]
+__all__ = ["Letter", "write_pages"]

@@ -7,7 +7,7 @@ from statistics import mean, median
 from ...assignments.assignment import Assignment
 from ...autograde.grading import NOT_ATTEMPTED
 from ...autograde.results import Result
-from ..sheet import Row
+from ..columns import Row
 from ..similarity import CODE, PROSE, similar
 from .text import page
 

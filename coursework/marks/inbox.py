@@ -1,0 +1,93 @@
+"""Finding the files in a folder of marks that may hold entries.
+
+A browser, a mail program or a colleague may give such a file any name, so it is known by what it
+holds. Other files in the folder, such as a gradebook, are left alone.
+"""
+
+import hashlib
+from dataclasses import dataclass, field
+from fnmatch import fnmatch
+from pathlib import Path
+
+from sirlib.data.folders import listed
+
+from ..text import printable
+from .columns import REVISION
+
+SHEET, RECORD = "marks.csv", "record.jsonl"
+PREVIOUS_SHEET, SHEET_AS_SAVED = "marks-previous.csv", "marks-as-saved.csv"
+WORKBOOKS = (".xlsx", ".xls", ".xlsm", ".ods", ".numbers")
+
+
+@dataclass(frozen=True)
+class Incoming:
+    """A file as it was at one moment. A spreadsheet may save it again while it is being merged."""
+
+    path: Path
+    content: bytes
+
+    @property
+    def name(self) -> str:
+        """The file's name, for the record and for messages."""
+        return printable(self.path.name)
+
+    @property
+    def digest(self) -> str:
+        """A hash of the content."""
+        return hashlib.sha256(self.content).hexdigest()[:16]
+
+    def is_unchanged(self) -> bool:
+        """Return whether the file on disk is still as it was read."""
+        return self.path.is_file() and self.path.read_bytes() == self.content
+
+
+@dataclass
+class Inbox:
+    """The files of a folder by kind, and notes on any that look like marks but are not read."""
+
+    sheet: Incoming | None = None
+    sheet_copies: list[Incoming] = field(default_factory=list)
+    pages: list[Incoming] = field(default_factory=list)  # what the marking page saved
+    records: list[Incoming] = field(default_factory=list)  # other than the folder's own
+    notes: list[str] = field(default_factory=list)
+
+
+def read_inbox(folder: Path) -> Inbox:
+    """Read every file in a folder of marks that may hold entries."""
+    inbox = Inbox()
+    for path in filter(Path.is_file, listed(folder)):
+        suffix, name = path.suffix.lower(), path.name.lower()
+        if name in (RECORD, PREVIOUS_SHEET, SHEET_AS_SAVED):
+            continue
+        if suffix in WORKBOOKS and "marks" in name:
+            inbox.notes.append(
+                f"{path.name} is a workbook, and is not read. If it holds marks that are not in "
+                "marks.csv, save it as CSV UTF-8 in this folder."
+            )
+        if suffix not in (".csv", ".tsv", ".txt", ".json", ".jsonl"):
+            continue
+        try:
+            file = Incoming(path, path.read_bytes())
+        except OSError as error:
+            if name == SHEET:
+                raise ValueError(
+                    f"{path} cannot be read ({error.strerror}); if it is open in another program, "
+                    "close it and mark again. Nothing was changed"
+                ) from None
+            inbox.notes.append(f"{path.name} was NOT read ({error.strerror}).")
+            continue
+        start = file.content[:5000].replace(b"\0", b"").lower()  # UTF-16 becomes ASCII
+        if path.name == SHEET or (folder / SHEET).exists() and path.samefile(folder / SHEET):
+            inbox.sheet = file
+        elif suffix == ".jsonl" and b'"assignment"' in start:
+            inbox.records.append(file)
+        elif fnmatch(name, "*written-marks*") or suffix == ".json" and b'"chapter"' in start:
+            inbox.pages.append(file)
+        elif REVISION.encode() in file.content.replace(b"\0", b"").lower():
+            inbox.sheet_copies.append(file)
+        elif b"written" in start and b"adjustment" in start:
+            inbox.notes.append(
+                f"{path.name} looks like a sheet of marks, but has no column {REVISION!r}, and is "
+                "not read. To merge it, copy it over marks.csv."
+            )
+    return inbox

@@ -1,0 +1,347 @@
+"""Reading a sheet back into the record, by a three-way merge.
+
+Each line is compared with the revision that it was made from, which is its *base*. A cell that
+differs from the base is a new entry, and replaces what the base showed. Any other cell is left
+alone, whatever the record has learned since. So an old copy of the sheet undoes nothing.
+
+A line is of one of three kinds:
+
+- It names a revision that the record has. That is its base.
+- It names none, as in a sheet of an earlier edition, or one that the record lacks, as in a sheet
+  from a colleague's own folder. Its base is taken from the recorded sheet that is nearest to this
+  one. That is a guess, so such a line empties no field, and whatever it replaces is reported.
+- Its row is new to the record. All that was entered in it is recorded.
+"""
+
+from dataclasses import replace
+
+from ..text import number
+from .columns import (
+    CONFLICT,
+    DESCRIPTIVE,
+    IDENTIFYING,
+    REVISION,
+    Value,
+    as_text,
+    called,
+    is_computed,
+    is_numeric,
+    is_task,
+    quoted,
+)
+from .comparison import is_same_name, is_unchanged, may_have_lost_letters
+from .record import Changes, Entry, Record, Revision, digest
+from .sheet import Line, Sheet
+from .sorting import refuse_partial_sort
+
+
+class SheetMerge:
+    """One reading of one sheet. It changes nothing itself: `changes` returns what to add.
+
+    `name` and `file_digest` identify the file. `maxima` has the most that each task, `automatic`
+    and `written` can be, for a row whose own revision does not say.
+    """
+
+    def __init__(
+        self, record: Record, sheet: Sheet, name: str, file_digest: str, maxima: dict[str, float]
+    ) -> None:
+        self.record, self.sheet, self.name = record, sheet, name
+        self.file_digest, self.maxima = file_digest, maxima
+        self.found = Changes()
+        self.withdrawn: list[str] = []
+
+    def changes(self) -> Changes:
+        """Return the sheet's changes, or raise ValueError if it cannot be read rightly."""
+        bases = self._bases()
+        compared = [(line, bases[line.id]) for line in self.sheet.lines if line.id in bases]
+        refuse_partial_sort(compared, [revision.row for revision in self.record.last_sheet()])
+        for line in self.sheet.lines:
+            if line.cell(REVISION) in self.record.revisions:
+                self._merge_exactly(line, bases[line.id])
+            elif line.id in bases:
+                self._merge_with_nearest(line, bases[line.id])
+            else:
+                self._take_new_row(line)
+        if self.withdrawn:
+            self.found.notes.append(
+                f"{self.name} lacks entries that an earlier save of the same sheet had. They stay "
+                f"in force; to undo one, use the new sheet: {'; '.join(self.withdrawn)}."
+            )
+        return self.found
+
+    def _bases(self) -> dict[str, Revision]:
+        """Return the base of each line that has one, by the line's id."""
+        bases, unplaced = {}, []
+        for line in self.sheet.lines:
+            name = line.cell(REVISION)
+            if name in self.record.revisions:
+                bases[line.id] = self.record.revisions[name]
+            elif name and not name.startswith(self.record.revision_prefix):
+                raise ValueError(
+                    f"line {line.number} is from another assignment's sheet, or its {REVISION}, "
+                    f"{name!r}, was changed"
+                )
+            elif not name and line.cell("id") and self._has_revisions():
+                raise ValueError(
+                    f"line {line.number} has no {REVISION}, so it may have been cut short. Put "
+                    "that cell back. In a row of your own, leave id and file empty"
+                )
+            elif line.cell("id") and self.record.knows(line.id):
+                unplaced.append(line)
+        return bases | self._nearest(unplaced)
+
+    def _has_revisions(self) -> bool:
+        """Return whether any line names its revision."""
+        return any(line.cell(REVISION) for line in self.sheet.lines)
+
+    def _nearest(self, lines: list[Line]) -> dict[str, Revision]:
+        """Return bases from the recorded sheet in which the fewest cells differ from `lines`."""
+        if not lines:
+            return {}
+        # For a row that a sheet did not have yet, the row's first revision stands in.
+        first = {line.id: self.record.revisions_of(line.id)[0] for line in lines}
+        candidates = []
+        for run in reversed(self.record.runs):  # of equally near sheets, the latest wins
+            shown = [self.record.revisions[name] for name in run.revisions]
+            candidates.append(first | {each.row: each for each in shown if each.row in first})
+
+        def distance(bases: dict[str, Revision]) -> int:
+            """Return the number of cells that differ from these bases."""
+            return sum(len(_changed_columns(line, bases[line.id])) for line in lines)
+
+        return min(candidates, key=distance, default=first)
+
+    def _merge_exactly(self, line: Line, base: Revision) -> None:
+        """Record each cell that differs from the revision that the line names."""
+        changed = _changed_columns(line, base)
+        for column in line.cells:
+            is_correctable = column in IDENTIFYING and not base.cell("file") and line.cell(column)
+            if column not in changed:
+                self._find_withdrawn(line, base, column)
+            elif column in DESCRIPTIVE and not is_correctable:
+                self._report_not_taken(line, base, column)
+            elif is_computed(column):
+                self._override(line, base, column)
+            else:
+                self._enter(line, base, column, self._value(line, base, column))
+
+    def _override(self, line: Line, base: Revision, column: str) -> None:
+        """Record a mark typed over a computed one. The computed mark itself ends an override."""
+        value = self._value(line, base, column)
+        if value in _computed_values(line, base, column):
+            if column == "total" and not line.cell("written") and "automatic" in base.scores:
+                self._note(
+                    base,
+                    f"the total {as_text(value)} was not taken, as it is only the sum so far. "
+                    "A total appears once there is a mark under written, which may be 0.",
+                )
+            value = None
+        if value is not None or base.entries.get(column):
+            self._enter(line, base, column, value)
+        elif not line.cell(column):
+            self._note(base, f"{column} was emptied, and is put back. To give no marks, type 0.")
+
+    def _merge_with_nearest(self, line: Line, base: Revision) -> None:
+        """Record what differs from a base that was guessed, losing nothing if the guess is bad."""
+        name = line.cell("student")
+        known_names = [each.cell("student") for each in self.record.revisions_of(line.id)]
+        if name and not any(is_same_name(known, name) for known in known_names):
+            raise ValueError(
+                f"line {line.number} is for {name}, but its id is that of {base.cell('student')}. "
+                "Is this the sheet of another class?"
+            )
+        changed = _changed_columns(line, base)
+        # Only the marker changes a total, so a line with another total began from other entries.
+        if line.cell(REVISION) or "total" in changed:
+            base = replace(base, entries={})
+        self._report_possible_overrides(line)
+        for column in changed:
+            if not _is_entered_without_revision(line, column):
+                continue
+            value, standing = self._value(line, base, column), self.record.field(line.id, column)
+            if value is None and not standing.is_empty:
+                self._note(
+                    base,
+                    f"{column} is empty in {self.name}, which may be an old copy, so it stays as "
+                    "it was. To remove it, clear it in the new sheet.",
+                )
+            elif value is not None and value not in standing.values:
+                if set(standing.ids) & set(base.entries.get(column, [])):
+                    self._note(base, f"{column} {quoted(value)} replaces {base.cell(column)!r}.")
+                self._enter(line, base, column, value)
+
+    def _take_new_row(self, line: Line) -> None:
+        """Record all that was entered in a row that has no base, and the row itself."""
+        cells = line.cells | {"id": line.id, REVISION: ""}
+        blank = Revision("", {"id": line.id} | _identity(line), {}, {}, self.maxima)
+        self._report_possible_overrides(line)
+        entries = {}
+        for column, text in line.cells.items():
+            if text and _is_entered_without_revision(line, column):
+                entry = self._enter(line, blank, column, self._value(line, blank, column))
+                entries[column] = [entry.id] if entry else []
+        if not self.record.knows(line.id):
+            scores = {
+                column: score
+                for column, text in line.cells.items()
+                if is_computed(column) and column != "total" and line.cell("file")
+                if (score := number(text)) is not None
+            }
+            self.found.revisions.append(
+                self.record.new_revision(cells, entries=entries, scores=scores, maxima=self.maxima)
+            )
+
+    def _value(self, line: Line, base: Revision, column: str) -> Value:
+        """Return what a cell holds, or raise ValueError for a mark that cannot be one."""
+        text = line.cell(column)
+        if not text or not is_numeric(column) or text.startswith(CONFLICT):
+            return text or None
+        where = f"line {line.number}: {column} is"
+        if (mark := number(text)) is None:
+            raise ValueError(f"{where} {text!r}; enter a number, or leave it blank")
+        if is_task(column) and column not in base.maxima:
+            raise ValueError(f"{where} {mark:g}, but this student's handout has no such task")
+        if column in base.maxima and not 0 <= mark <= base.maxima[column]:
+            raise ValueError(f"{where} {mark:g}; it must be from 0 to {base.maxima[column]:g}")
+        if column == "total" and mark < 0:
+            raise ValueError(f"{where} {mark:g}; it cannot be below 0")
+        return mark
+
+    def _enter(self, line: Line, base: Revision, column: str, value: Value) -> Entry | None:
+        """Add an entry that replaces what the base showed, and return it."""
+        if isinstance(value, str) and value.startswith(CONFLICT):
+            self._note(
+                base, f"{column} was not taken, as it begins with {CONFLICT} It is {value!r}."
+            )
+            return None
+        history = self.record.history(line.id, column)
+        # The same bytes give another value if they are read again with --encoding.
+        misread = [e.id for e in history if e.file_digest == self.file_digest and e.value != value]
+        entry = Entry(
+            id=digest(base.name, line.id, column, value),
+            row=line.id,
+            student=base.cell("student"),
+            field=column,
+            value=value,
+            replaces=base.entries.get(column, []) + misread,
+            file=self.name,
+            revision=base.name,
+            file_digest=self.file_digest,
+            answer=base.answer if column == "written" else "",
+        )
+        if entry.id not in self.record.entries:
+            self.found.entries.append(entry)
+            if isinstance(value, str):
+                self._report_doubtful_letters(base, column, value)
+        elif value not in (standing := self.record.field(line.id, column)).values:
+            self._note(
+                base,
+                f"{self.name} still has {column} {quoted(value)}, which has since been replaced "
+                f"by {' or '.join(map(quoted, standing.values))}. To go back, type it in the new "
+                "sheet.",
+            )
+        return entry
+
+    def _note(self, base: Revision, text: str) -> None:
+        """Add a note about one student."""
+        self.found.notes.append(f"For {called(base.cells)}, {text}")
+
+    def _find_withdrawn(self, line: Line, base: Revision, column: str) -> None:
+        """List a cell that is as its base had it, although an earlier save had changed it.
+
+        The lecturer may have undone the change in a sheet that was left open. Or this is someone
+        else's copy, which never had it. Nothing tells the two apart, so the entry stays.
+        """
+        for entry in self.record.field(line.id, column).entries:
+            if (entry.revision, entry.file) == (base.name, self.name):
+                self.withdrawn.append(f"{column} {quoted(entry.value)} for {base.cell('student')}")
+
+    def _report_not_taken(self, line: Line, base: Revision, column: str) -> None:
+        """Report text that was typed into a column that describes the row."""
+        if not line.cell(column):
+            return
+        if column in IDENTIFYING:
+            remedy = 'To say who this is on the class list, use a column headed "list id".'
+        else:
+            remedy = "Put remarks under comment, or in a column of your own."
+        self._note(
+            base,
+            f"{line.cell(column)!r} under {column} was not taken, as the marker writes that "
+            f"column. {remedy}",
+        )
+
+    def _report_possible_overrides(self, line: Line) -> None:
+        """Report computed marks that may have been typed, in a line with no revision to tell."""
+        if not line.cell("file"):
+            return
+        tasks, automatic = _sum(line, *filter(is_task, line.cells)), _sum(line, "automatic")
+        parts = _sum(line, "automatic", "written", "adjustment")
+        if (
+            "overridden" in line.cell("status")
+            or (line.cell("task1") and line.cell("automatic") and tasks != automatic)
+            or (line.cell("total") and line.cell("automatic") and _sum(line, "total") != parts)
+        ):
+            self.found.notes.append(
+                f"For {called(line.cells)}, the tasks and the total were worked out anew. If you "
+                f"had typed over one in {self.name}, type it again in the new sheet."
+            )
+
+    def _report_doubtful_letters(self, base: Revision, column: str, text: str) -> None:
+        """Report new text that a spreadsheet's code page may have damaged."""
+        if may_have_lost_letters(base.cell(column), text):
+            self._note(base, f"{column} may have lost letters: {text!r}")
+        if self.sheet.guessed and not text.isascii():
+            copy = "copy marks-as-saved.csv over it, and " if self.name == "marks.csv" else ""
+            self.found.notes.append(
+                f"{self.name} was not in UTF-8, so {text!r} was read as Windows-1252. If that is "
+                f"wrong, {copy}give --encoding, such as cp1250."
+            )
+
+
+def _changed_columns(line: Line, base: Revision) -> list[str]:
+    """Return the columns in which a line differs from a revision. A missing column does not."""
+    return [
+        column
+        for column, text in line.cells.items()
+        if column != REVISION and not is_unchanged(column, base.cell(column), text)
+    ]
+
+
+def _identity(line: Line) -> dict[str, str]:
+    """Return the cells of a line that `called` needs."""
+    return {column: line.cell(column) for column in ("student", "file", "platform id")}
+
+
+def _is_entered_without_revision(line: Line, column: str) -> bool:
+    """Return whether a cell must be a person's. In a row with no file, even the tasks are."""
+    is_just_added = not line.cell("id")
+    if column == "total":  # the marker has written it, except in a row that it has not yet seen
+        parts = _sum(line, "automatic", "written", "adjustment")
+        return is_just_added and (not parts or _sum(line, "total") != parts)
+    if is_computed(column):
+        return is_just_added or line.cells.get("file") == ""
+    return column not in DESCRIPTIVE
+
+
+def _sum(line: Line, *columns: str) -> float:
+    """Return the sum of some cells as a spreadsheet finds it, counting an empty one as 0."""
+    return round(sum(number(line.cell(column)) or 0 for column in columns), 4)
+
+
+def _computed_values(line: Line, base: Revision, column: str) -> list[float]:
+    """Return the values of a computed cell that are no override, since they follow from the row.
+
+    A lecturer who enters a written mark will often bring the total up to date too, by hand or with
+    a formula. Taken as an override, that total would no longer follow a later adjustment.
+    """
+    if is_task(column):
+        return [base.scores[column]] if column in base.scores else []
+    tasks = [name for name in line.cells if is_task(name) and line.cell(name)]
+    from_tasks = [_sum(line, *tasks)] if tasks else []
+    if column == "automatic":
+        return from_tasks
+    automatic = [_sum(line, "automatic")] if line.cell("automatic") else []
+    rest = _sum(line, "written", "adjustment")
+    if not (from_tasks or automatic):  # an adjustment alone marks work that could not be run
+        return [rest] if line.cell("adjustment") else []
+    return [round(part + rest, 4) for part in from_tasks + automatic]
