@@ -77,16 +77,17 @@ def _began_with_their_file(row: Revision, student: Student) -> bool:
 def _is_same_author(row: Revision, student: Student) -> bool:
     """Return whether a file with the name of the row's file is by the row's student.
 
-    A platform's file name holds the student's id. Otherwise the names in the two notebooks must
-    agree. If either has none, a path that says something, such as ann/work.ipynb, is believed.
+    A platform's file name holds the student's id. Otherwise the student's name must agree with the
+    row's. For a notebook with no name in it that is the path's, so ann.ipynb agrees with Ann Lee,
+    and the handout's own file name agrees with nobody.
     """
     name = row.cell("student")
     if student.origin or not name or row.notebook in (a.digest for a in student.attempts if a.work):
         return True
-    was_signed = name not in (student.label, PurePosixPath(row.cell("file")).stem)
-    if was_signed and student.signature:
-        return is_same_name(name, student.signature)
-    return bool(student.label) or not (was_signed or student.signature or row.notebook)
+    if not (student.signature or student.label):
+        return not row.notebook and name == student.name  # no notebook is known to compare with
+    was_unreadable = not row.scores and is_same_name(name, student.label)
+    return was_unreadable or is_same_name(name, student.name)
 
 
 def _is_of_the_person(

@@ -34,6 +34,7 @@ _UNSAFE = re.compile(
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\x1a]")
 # Added as a last line. If it does not come back as a row, a quotation mark was left open.
 _END = "end of the sheet"
+_OPEN_QUOTE = "a quotation mark that is never closed; close it or remove it, in a text editor"
 
 
 @dataclass(frozen=True)
@@ -66,18 +67,23 @@ def normalised(text: str) -> str:
 def parse(content: bytes, encoding: str | None = None) -> Sheet:
     """Return the sheet in a file's bytes, or raise ValueError with the cause and the remedy."""
     saved = decoded(content, encoding)
-    table, place = _table_and_header(normalised(saved.text))
+    text = normalised(saved.text)
+    table, place, delimiter = _table_and_header(text)
     header = [_heading(cell) for cell in table[place]]
     if twice := {name for name in header if name and header.count(name) > 1}:
         raise ValueError(f"two columns are headed {twice.pop()!r}; rename one")
-    _refuse_open_quote(table, header)
+    _refuse_open_quote(table)
 
     lines: dict[str, Line] = {}
     for index, cells in enumerate(table[:-1]):
         is_header = [_heading(cell) for cell in cells] == header
         if is_header or not any(cells) or index < place and _is_title(cells, header):
             continue
-        line = _line(index + 1, cells, header)
+        try:
+            line = _line(index + 1, cells, header)
+        except ValueError:
+            _refuse_stray_quote(text, delimiter)  # which would have moved the cells that follow it
+            raise
         if line.id in lines:
             raise ValueError(
                 f"line {line.number} has the same id or name as line {lines[line.id].number}. "
@@ -87,8 +93,8 @@ def parse(content: bytes, encoding: str | None = None) -> Sheet:
     return Sheet(list(filter(None, header)), list(lines.values()), saved.guessed)
 
 
-def _table_and_header(text: str) -> tuple[list[list[str]], int]:
-    """Return the cells, split at whichever delimiter reveals the header, and the header's index.
+def _table_and_header(text: str) -> tuple[list[list[str]], int, str]:
+    """Return the cells, the header's index, and the delimiter, which is the one that reveals it.
 
     The header may be anywhere, since a spreadsheet will sort it among the rows if asked to.
     """
@@ -101,7 +107,7 @@ def _table_and_header(text: str) -> tuple[list[list[str]], int]:
         table = [[cell.strip() for cell in row] for row in rows]
         for index, cells in enumerate(table):
             if {"id", *ENTERED} <= set(map(_heading, cells)):
-                return table, index
+                return table, index, delimiter
     raise ValueError(
         f"found no header with the columns id, {', '.join(ENTERED)}. Put them back, or undo a "
         "sort that moved only some of them"
@@ -114,7 +120,7 @@ def _heading(cell: str) -> str:
     return name if is_added(name.lower()) else name.lower()
 
 
-def _refuse_open_quote(table: list[list[str]], header: list[str]) -> None:
+def _refuse_open_quote(table: list[list[str]]) -> None:
     """Raise ValueError if a cell has run on over the cells or rows that follow it.
 
     Such a cell reaches the end of the file, or holds a delimiter and then some row's id.
@@ -122,13 +128,20 @@ def _refuse_open_quote(table: list[list[str]], header: list[str]) -> None:
     swallowed_id = re.compile(rf'[,;\t]"*{ROW_ID.pattern}"*([,;\t\n]|$)')
     for index, cells in enumerate(table):
         is_last = index == len(table) - 1
-        for column, cell in enumerate(cells):
+        for cell in cells:
             if swallowed_id.search(cell) or is_last and cell != _END and cell.endswith(_END):
-                where = f" under {header[column]}" if column < len(header) else ""
-                raise ValueError(
-                    f"line {index + 1} has a quotation mark{where} that is never closed, at "
-                    f"{cell[:30]!r}. Close it or remove it, in a text editor"
-                )
+                raise ValueError(f"line {index + 1} has {_OPEN_QUOTE}. It is at {cell[:30]!r}")
+
+
+def _refuse_stray_quote(text: str, delimiter: str) -> None:
+    """Raise ValueError if text follows a closing quote, as it does after one that was left open."""
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
+    number = 1
+    try:
+        for _ in reader:
+            number += 1
+    except csv.Error:
+        raise ValueError(f"line {number} has {_OPEN_QUOTE}") from None
 
 
 def _is_title(cells: list[str], header: list[str]) -> bool:

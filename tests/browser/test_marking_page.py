@@ -1,23 +1,58 @@
-"""Marking the written answers on their page, and getting those marks into the sheet."""
+"""Marking the written answers on their page, and getting those marks into the record."""
+
+import json
 
 import pytest
+from markers import Class
 from playwright.sync_api import expect
-from returned import enter, feedback, lay_out, marked, marks_of, signed
 
 TABLE = "print('R0  peak\\n2   15%')"
 
 
-@pytest.mark.usefixtures("shared_graders")
-def test_ticks_and_comments_reach_the_sheet_without_retyping(open_page, tmp_path, capsys):
-    files = {
-        "a.ipynb": signed(
-            "Ann", written="So $R_0 = 2$. <img src=x onerror=alert(1)>", answer1=TABLE
-        ),
-        "b.ipynb": signed("Bo"),
-    }
-    marked(folder := lay_out(tmp_path / "in", files))
-    page = open_page((marks_of(folder) / "written-answers.html").as_uri())
-    ann, bo = page.locator("section").all()
+@pytest.fixture
+def group(tmp_path, shared_graders):
+    group = Class(tmp_path, ["Bo"])
+    group.hand_in("Ann", written="So $R_0 = 2$. <img src=x onerror=alert(1)>", answer1=TABLE)
+    group.mark()
+    return group
+
+
+@pytest.fixture
+def visit(open_page, group):
+    """Open the marking page in another marker's browser, or in a new tab of the same one."""
+
+    def visit(beside=None):
+        address = (group.out / "written-answers.html").as_uri()
+        page = beside.context.new_page() if beside else open_page(address)
+        page.on("dialog", lambda dialog: dialog.accept())
+        page.goto(address)
+        return page
+
+    return visit
+
+
+def card(page, name):
+    return page.locator("section", has=page.get_by_role("heading", name=name))
+
+
+def give(page, name, mark):
+    card(page, name).get_by_role("spinbutton").fill(str(mark))
+
+
+def download(page):
+    with page.expect_download() as saving:
+        page.get_by_role("button", name="Save the marks").click()
+    return saving.value
+
+
+def hand_over(group, *downloads):
+    for each in downloads:
+        each.save_as(group.out / each.suggested_filename)
+    return group.mark()
+
+
+def test_ticks_and_comments_reach_the_sheet_without_retyping(group, visit):
+    ann = card(page := visit(), "Ann")
     expect(ann.locator(".answer math")).to_be_visible()
     expect(ann.locator(".answer")).to_contain_text("<img src=x")
     ann.get_by_text("Code, and what it printed").click()
@@ -26,26 +61,86 @@ def test_ticks_and_comments_reach_the_sheet_without_retyping(open_page, tmp_path
     for box in ann.get_by_role("checkbox").all()[:2]:  # worth 1 and 2
         box.check()
     ann.get_by_label("Comment").fill("=Très bien")
-    bo.get_by_role("spinbutton").fill("1.5")
-    page.on("dialog", lambda dialog: dialog.accept())
+    give(page, "Bo", 1.5)
     page.reload()
     expect(page.get_by_role("status")).to_have_text("2 of 2 marked, not yet saved")
 
-    def save():
-        with page.expect_download() as saving:
-            page.get_by_role("button", name="Save the marks").click()
-        saving.value.save_as(marks_of(folder) / saving.value.suggested_filename)
-        return marked(folder).values()
-
-    enter(folder, {"b.ipynb": {"written": "2"}})  # meanwhile, in the spreadsheet
-    first, second = save()
-    assert (first["written"], first["comment"], first["total"]) == ("3", "'=Très bien", "17")
-    assert feedback(folder, first).count("✓") == 2
-    assert (
-        second["written"] == "2"
-        and "For Bo (b.ipynb), written is 2.0 in the sheet" in capsys.readouterr().out
-    )
+    sheet = hand_over(group, download(page))
+    assert sheet.cells("Ann", "written comment total") == ("3", "'=Très bien", "17")
+    assert group.feedback("Ann").count("✓") == 2 and sheet["Bo"]["written"] == "1.5"
 
     ann.get_by_role("checkbox").first.uncheck()  # on the same page, which is now out of date
-    first, _ = save()
-    assert first["written"] == "2"
+    assert hand_over(group, download(page)).cells("Ann", "written status") == ("2", "marked")
+    page.reload()
+    expect(page.get_by_role("status")).to_have_text("2 of 2 marked")
+    assert json.loads(download(page).path().read_bytes())["entries"] == []
+
+
+@pytest.mark.parametrize("reloaded", [False, True])
+def test_an_older_save_does_not_undo_a_newer(group, visit, reloaded):
+    give(page := visit(), "Ann", 1)
+    older = download(page)
+    if reloaded:
+        page.reload()
+    give(page, "Ann", 4)
+    hand_over(group, download(page))
+    assert hand_over(group, older).cells("Ann", "written status") == ("4", "marked")
+
+
+def test_two_markers_files_have_different_names_and_their_conflict_is_settled_here(group, visit):
+    first, second = visit(), visit()
+    first.get_by_label("Your name").fill("Dée <b>")
+    give(first, "Ann", 4)
+    give(second, "Ann", 1)
+    give(second, "Bo", 2)
+    assert hand_over(group, download(first), download(second)).column("written") == [
+        "CONFLICT: 1 or 4",
+        "2",
+    ]
+    first.reload()
+    expect(card(first, "Ann").locator(".conflict")).to_contain_text(
+        "4 (Dée <b>, in written-marks-D"
+    )
+    expect(first.get_by_role("status")).to_have_text("1 of 2 marked")
+    give(first, "Ann", 3)
+    assert hand_over(group, download(first)).cells("Ann", "written status") == ("3", "marked")
+
+
+def test_a_draft_outlives_a_new_page_and_hides_no_entry(group, visit):
+    give(page := visit(), "Ann", 3)
+    group.enter("Ann", written=1)
+    page.reload()
+    expect(card(page, "Ann").get_by_role("spinbutton")).to_have_value("3")
+    expect(card(page, "Ann").locator(".notice")).to_contain_text("The recorded mark is now 1")
+    assert hand_over(group, download(page))["Ann"]["written"] == "CONFLICT: 1 or 3"
+
+
+def test_two_tabs_keep_each_others_drafts(group, visit):
+    first = visit()
+    second = visit(beside=first)
+    give(first, "Ann", 3)
+    give(second, "Bo", 2)
+    first.reload()
+    assert hand_over(group, download(first)).column("written") == ["3", "2"]
+
+
+def test_a_mark_for_an_answer_that_has_changed_can_be_kept(group, visit):
+    group.enter("Bo", written=2)
+    group.hand_in("Bo", written="Second thoughts.")
+    assert group.mark()["Bo"]["status"] == "changed"
+    (page := visit()).get_by_role("button", name="Keep this mark").click()
+    assert hand_over(group, download(page)).cells("Bo", "written status") == ("2", "marked")
+
+
+def test_drafts_that_the_second_editions_page_kept_are_taken_over(group, visit):
+    about = group.open_page().cards["Bo"]
+    was = {"written": None, "comment": "", "ticks": []}
+    draft = {"written": 1, "comment": "Say why.", "ticks": [0], "was": was}
+    drafts = json.dumps({about["row"]: draft | {"answer": about["answer"]}})
+    page = visit()
+    page.evaluate(
+        "text => localStorage.setItem(`written marks ${location.pathname}`, text)", drafts
+    )
+    page.reload()
+    assert hand_over(group, download(page)).cells("Bo", "written comment") == ("1", "Say why.")
+    assert group.feedback("Bo").count("✓") == 1

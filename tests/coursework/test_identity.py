@@ -27,7 +27,25 @@ def test_a_new_student_under_an_old_file_name_inherits_nothing(group):
     assert group.mark().cells("Ann", "total file") == ("17", "late.ipynb")
 
 
-def test_nor_in_a_folder_of_the_second_edition(tmp_path, shared_graders):
+@pytest.mark.parametrize(("before", "after"), [("x7", "Di"), ("", "Di"), ("Di", "")])
+def test_nor_when_a_name_is_only_that_of_the_file(group, before, after):
+    group.hand_in(before, "x7.ipynb")
+    group.mark()
+    group.enter(before or "x7", adjustment=-2)
+    group.hand_in(after, "x7.ipynb")
+    assert group.mark()[after or "x7"]["adjustment"] == ""
+    assert "x7.ipynb now holds the work of" in group.said
+
+
+def test_a_readable_file_takes_the_row_of_the_unreadable_one_that_it_replaces(group):
+    lay_out(group.folder, {"x7.ipynb": "{"})
+    group.mark()
+    group.enter("x7", comment="Send it again.")
+    group.hand_in("Di", "x7.ipynb")
+    assert group.mark()["Di"]["comment"] == "Send it again."
+
+
+def test_a_new_student_inherits_nothing_from_the_second_edition(tmp_path, shared_graders):
     shutil.copytree(STORED / "15dc4b6" / "returned-marks", tmp_path / "in-marks")
     group = Class(tmp_path, [])
     group.hand_in("Student G", "b.ipynb")

@@ -7,7 +7,7 @@ import sys
 
 import pytest
 from markers import killed_at
-from returned import marked
+from returned import marked, marks_of
 from test_stored import SECOND_RELEASE, stored_class, summary
 
 from booklib.paths import ROOT
@@ -35,8 +35,12 @@ def test_a_kill_at_each_write(group, tmp_path):
 
 @pytest.mark.usefixtures("shared_graders")
 def test_a_kill_at_each_write_of_a_migration(tmp_path):
+    marked(stored_class("15dc4b6", tmp_path / "once"), by="student")
+    results = list((tmp_path / "once" / "returned-marks" / ".results").glob("*-*.json"))
     for step in itertools.count():
         folder = stored_class("15dc4b6", tmp_path / str(step))
+        for path in results:  # so that no notebook is run again
+            shutil.copy(path, marks_of(folder) / ".results")
         with killed_at(step) as kill:
             marked(folder, by="student")
         if not kill.happened:

@@ -100,12 +100,12 @@ def test_two_marks_that_were_mixed_up_may_be_exchanged(eight):
 
 @pytest.mark.parametrize("quoting", [csv.QUOTE_MINIMAL, csv.QUOTE_ALL])
 @pytest.mark.parametrize("column", ["comment", "Tutor"])
-@pytest.mark.parametrize("name", ["Ann", "Cy"])
-def test_an_unclosed_quote_is_refused(group, name, column, quoting):
+@pytest.mark.parametrize(("name", "line"), [("Ann", 2), ("Cy", 4)])
+def test_an_unclosed_quote_is_refused(group, name, line, column, quoting):
     text = group.open_sheet().type(name, **{column: "OPEN"}).text(quoting=quoting)
     text = text.replace('"OPEN"', "OPEN").replace("OPEN", '"so far')
     (group.out / "marks.csv").write_text(text, newline="")
-    assert_stops(group, f"quotation mark under {column} that is never closed")
+    assert_stops(group, f"line {line} has a quotation mark that is never closed")
 
 
 def test_a_sheet_cut_short_empties_nothing(group):
