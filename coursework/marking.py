@@ -16,7 +16,9 @@ from .files import File
 from .intake import archives
 from .intake.students import students
 from .marks import pages
-from .marks.folder import CACHE, MarksFolder, locked
+from .marks.folder import MarksFolder
+from .marks.inbox import CACHE
+from .marks.locks import locked
 from .marks.notices import conflict_notes
 from .marks.rows import SheetRow
 from .platforms import uploads

@@ -6,12 +6,8 @@ merged file removed. If those steps are missed, the next run reads the same file
 their entries in the record already.
 """
 
-import contextlib
-import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
-
-import filelock
 
 from ..assignments.assignment import Assignment
 from ..autograde.results import Result
@@ -19,33 +15,15 @@ from ..storage import write_atomically
 from . import migration, sheet
 from .columns import REVISION, called, is_added
 from .identity import Placement, place_students
-from .inbox import PREVIOUS_SHEET, RECORD, SHEET, SHEET_AS_SAVED, Incoming, read_inbox
-from .notices import change_notes
+from .inbox import MERGED, PREVIOUS_SHEET, RECORD, SHEET, SHEET_AS_SAVED, Incoming, read_inbox
+from .locks import refuse_if_locked
+from .notices import change_notes, left_out_notes, restored_column_notes
 from .page_merge import page_changes
-from .record import Changes, MergedFile, Record, Run
+from .record import Changes, MergedFile, Run
 from .record_file import RecordFile
 from .record_merge import record_changes
 from .rows import SheetRow, maxima_of, row_without_file, sheet_columns, student_row
 from .sheet_merge import SheetMerge
-
-CACHE, MERGED = ".results", "merged"
-
-
-@contextlib.contextmanager
-def locked(path: Path) -> Iterator[None]:
-    """Keep any other run out of a folder of marks. The system frees the lock of a killed run."""
-    (path / CACHE).mkdir(parents=True, exist_ok=True)
-    lock = filelock.FileLock(path / CACHE / "lock")
-    try:
-        lock.acquire(blocking=False)
-    except filelock.Timeout:
-        raise ValueError(f"another run is marking into {path}; wait for it to finish") from None
-    except NotImplementedError:
-        pass  # some network drives have no locks, which is no reason not to mark there
-    try:
-        yield
-    finally:
-        lock.release()
 
 
 class MarksFolder:
@@ -99,7 +77,7 @@ class MarksFolder:
             if not is_first_run:
                 self.notes.append(f"{SHEET} was missing or empty, and is written from the record.")
             return
-        _refuse_if_locked(file.path)
+        refuse_if_locked(file.path)
         try:
             self.sheet = sheet.parse(file.content, self.encoding)
             if is_first_run:
@@ -227,8 +205,8 @@ class MarksFolder:
         """
         columns = sheet_columns(rows, self.added_columns)
         revisions = [row.revision(self.record) for row in rows]
-        notes = self.notes + _restored_columns(columns, self.sheet, self.record)
-        notes += _left_out(downloads, self.record)
+        notes = self.notes + restored_column_notes(columns, self.sheet, self.record)
+        notes += left_out_notes(downloads, self.record)
         for revision in revisions:
             self.record.add(revision)
         self.record.add(Run([each.name for each in revisions], list(map(str, downloads))))
@@ -237,7 +215,7 @@ class MarksFolder:
             tell(note)
         for file in self.merged + self.inbox.pages:
             (self.path / MERGED).mkdir(exist_ok=True)
-            copy = self.path / MERGED / f"{file.digest}{file.path.suffix}"
+            copy = self.path / MERGED / f"{file.path.stem[:60]}-{file.digest}{file.path.suffix}"
             write_atomically(copy, file.content)
         self.file.save()
         for file in self.inbox.pages:
@@ -265,35 +243,3 @@ class MarksFolder:
                 f"{path} is open in another program. What it holds is recorded; close it and "
                 "mark again"
             ) from None
-
-
-def _refuse_if_locked(path: Path) -> None:
-    """Raise ValueError if a program such as Excel will not let the sheet be replaced."""
-    if not os.access(path, os.W_OK):
-        return  # it is only read-only, as a file from an email often is, and can be replaced
-    try:
-        path.open("r+b").close()
-    except PermissionError:
-        raise ValueError(
-            f"{path} is open in another program; close it and mark again. Nothing was changed"
-        ) from None
-
-
-def _restored_columns(columns: list[str], read: sheet.Sheet | None, record: Record) -> list[str]:
-    """Return a note for each of the lecturer's own columns that has gone from marks.csv."""
-    shown = {column for revision in record.last_sheet() for column in revision.cells}
-    return [
-        f"The column {column!r} is not in {SHEET}, and is put back. To remove it, clear it first."
-        for column in columns
-        if read and is_added(column) and column in shown and column not in read.columns
-    ]
-
-
-def _left_out(downloads: list[Path], record: Record) -> list[str]:
-    """Return a note for each download that was marked before, and is not among `downloads`."""
-    earlier = dict.fromkeys(Path(path) for run in record.runs for path in run.downloads)
-    return [
-        f"{path} was marked before, but not now. To count it, give every download, oldest first."
-        for path in earlier
-        if path not in downloads and path.exists()
-    ]

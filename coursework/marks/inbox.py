@@ -16,6 +16,7 @@ from .columns import REVISION
 
 SHEET, RECORD = "marks.csv", "record.jsonl"
 PREVIOUS_SHEET, SHEET_AS_SAVED = "marks-previous.csv", "marks-as-saved.csv"
+CACHE, MERGED = ".results", "merged"  # folders
 WORKBOOKS = (".xlsx", ".xls", ".xlsm", ".ods", ".numbers")
 
 

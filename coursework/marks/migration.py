@@ -16,6 +16,7 @@ from sirlib.data.folders import listed
 
 from .columns import file_stem
 from .comparison import is_unchanged
+from .inbox import CACHE
 from .record import Entry
 from .sheet import Sheet
 from .sorting import UNDO
@@ -23,7 +24,7 @@ from .sorting import UNDO
 
 def earlier_assignment(folder: Path) -> str:
     """Return the name of the assignment that was marked into a folder, or "" if nothing says."""
-    if label := _text(folder / ".results" / "chapter").strip():
+    if label := _text(folder / CACHE / "chapter").strip():
         return label
     page = _text(folder / "written-answers.html")
     named = re.search(r'(?:<main data-chapter="|<title>Written answers: )(\d\d_\w+)', page)
@@ -32,7 +33,7 @@ def earlier_assignment(folder: Path) -> str:
 
 def earlier_downloads(folder: Path) -> list[str]:
     """Return the paths of the downloads that were marked into a folder."""
-    paths = _json(folder / ".results" / "downloads.json")
+    paths = _json(folder / CACHE / "downloads.json")
     return [str(path) for path in paths] if isinstance(paths, list) else []
 
 
@@ -42,10 +43,10 @@ def completed(entry: Entry, folder: Path) -> Entry:
     That is a written mark's ticks and the answer for which it was given, and any letters of a
     comment that a spreadsheet's code page has lost since.
     """
-    if entry.field == "written" and (answer := _text(folder / ".results" / f"{entry.row}.txt")):
+    if entry.field == "written" and (answer := _text(folder / CACHE / f"{entry.row}.txt")):
         entry = replace(entry, answer=hashlib.sha256(answer.encode()).hexdigest()[:16])
     with contextlib.suppress(KeyError, TypeError):
-        remembered = _json(folder / ".results" / "entered.json")[entry.row]
+        remembered = _json(folder / CACHE / "entered.json")[entry.row]
         if entry.field == "written" and remembered["page"]["written"] == entry.value:
             return replace(entry, ticks=list(remembered["page"]["ticks"]))
         if entry.field == "comment":

@@ -1,8 +1,12 @@
-"""What the lecturer is told about the rows that a run has made."""
+"""What the lecturer is told about the sheet that a run has made."""
 
-from .columns import called, quoted
+from pathlib import Path
+
+from .columns import called, is_added, quoted
+from .inbox import SHEET
 from .record import Field, Record
 from .rows import SheetRow
+from .sheet import Sheet
 
 
 def conflict_notes(rows: list[SheetRow]) -> list[str]:
@@ -47,3 +51,23 @@ def change_notes(rows: list[SheetRow], record: Record) -> list[str]:
                 )
         notes += [f"For {called(row.values)}, {each}." for each in said]
     return notes
+
+
+def restored_column_notes(columns: list[str], read: Sheet | None, record: Record) -> list[str]:
+    """Return a note for each of the lecturer's own columns that has gone from marks.csv."""
+    shown = {column for revision in record.last_sheet() for column in revision.cells}
+    return [
+        f"The column {column!r} is not in {SHEET}, and is put back. To remove it, clear it first."
+        for column in columns
+        if read and is_added(column) and column in shown and column not in read.columns
+    ]
+
+
+def left_out_notes(downloads: list[Path], record: Record) -> list[str]:
+    """Return a note for each download that was marked before, and is not among `downloads`."""
+    earlier = dict.fromkeys(Path(path) for run in record.runs for path in run.downloads)
+    return [
+        f"{path} was marked before, but not now. To count it, give every download, oldest first."
+        for path in earlier
+        if path not in downloads and path.exists()
+    ]

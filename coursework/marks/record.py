@@ -104,7 +104,7 @@ class Link:
 
 @dataclass(frozen=True)
 class MergedFile:
-    """A file that has been read. The folder `merged` has a copy, named for the digest."""
+    """A file that has been read. The folder `merged` has a copy, with the digest in its name."""
 
     name: str
     digest: str

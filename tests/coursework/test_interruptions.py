@@ -11,7 +11,7 @@ from returned import marked, marks_of
 from test_stored import SECOND_RELEASE, stored_class, summary
 
 from booklib.paths import ROOT
-from coursework.marks.folder import locked
+from coursework.marks.locks import locked
 
 
 def test_a_kill_at_each_write(group, tmp_path):

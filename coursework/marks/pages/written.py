@@ -13,7 +13,7 @@ from ..rows import SheetRow
 from .text import out_of, page, typeset, verbatim
 
 BAR = """<div id="bar"><span id="progress" role="status"></span>
-<label>Your name <input id="marker" size="12" maxlength="40" placeholder="if you share"></label>
+<label>Your name <input id="marker" size="12" maxlength="40" placeholder="optional"></label>
 <button id="next" type="button">Next unmarked</button>
 <button id="save" type="button">Save the marks</button></div>
 <p id="saved" hidden>Put the file <b id="saved-name"></b>, which your browser has just saved,
