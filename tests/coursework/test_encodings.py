@@ -10,7 +10,7 @@ from returned import FIRST
 import sirlib
 from coursework.assignments.catalogue import versions
 from coursework.marks import sheet as marksheet
-from coursework.platforms.gradebooks import Gradebook
+from coursework.marks.exports import open_gradebook
 
 STORED_SHEET = Path(__file__).parent / "stored" / "returned-marks" / "marks.csv"
 COUNTS = "day,{}\r\n1,3\r\n2,8\r\n"
@@ -47,10 +47,10 @@ def surname(tmp_path):
 
     def read(content, encoding=None):
         (tmp_path / "list.csv").write_bytes(content)
-        book = Gradebook(tmp_path / "list.csv", None, encoding, versions(FIRST)[0])
+        book = open_gradebook(tmp_path / "list.csv", None, encoding, versions(FIRST)[0])
         book.fill([], tmp_path)
         assert (tmp_path / "gradebook" / "list.csv").read_bytes() == content
-        assert book.header[0] == "Surname"
+        assert book.layout.header[0] == "Surname"
         return book.table.texts(1)[0]
 
     return read
@@ -122,7 +122,7 @@ def test_a_file_pasted_together_from_two_encodings(heading, surname, comment):
 
 def test_a_letter_that_the_code_page_lacks_is_written_as_an_html_reference(tmp_path):
     (tmp_path / "list.csv").write_bytes("Surname,First name\nNoël,Ann\n".encode("cp1252"))
-    Gradebook(tmp_path / "list.csv", "ś", None, versions(FIRST)[0]).fill([], tmp_path)
+    open_gradebook(tmp_path / "list.csv", "ś", None, versions(FIRST)[0]).fill([], tmp_path)
     written = (tmp_path / "gradebook" / "list.csv").read_text("cp1252")
     assert written == "Surname,First name,&#347;\nNoël,Ann,\n"
 

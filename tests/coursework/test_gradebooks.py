@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from returned import NO_N, enter, lay_out, marked, marks_of, notebook, signed, zipped
 
-from coursework.platforms.gradebooks import Table
+from coursework.platforms.table import Table
 
 pytestmark = pytest.mark.usefixtures("shared_graders")
 FULL, PART = notebook(), notebook(answer2=NO_N)  # with 3.5 for the essay, 19.5 and 16.5
