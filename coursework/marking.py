@@ -18,11 +18,10 @@ from .autograde.results import Result, examine
 from .files import File
 from .intake import archives
 from .intake.students import students
-from .marks import pages
+from .marks import exports, pages
 from .marks.entered import Entered
 from .marks.rows import rows_for
 from .marks.sheet import Row, called
-from .platforms import uploads
 from .platforms.gradebooks import Gradebook
 from .text import number
 
@@ -59,9 +58,7 @@ def mark(
 
     # Refuse a damaged sheet or gradebook before the wait, and not after it.
     entered_so_far()
-    book = options.gradebook and Gradebook(
-        options.gradebook, options.column, options.encoding, assignment
-    )
+    book = exports.open_gradebook(options.gradebook, options.column, options.encoding, assignment)
     store.mkdir(parents=True, exist_ok=True)
     label.write_text(assignment.chapter)
 
@@ -86,9 +83,8 @@ def mark(
     notes += _left_out(returned, store) + _moved_marks(rows, entered)
     entered.write(rows + without_file)
     marked = list(zip(rows, results, strict=True))
-    notes += entered.notes + _write_pages(marked, entered, assignment, out)
-    if book:
-        notes += book.fill([*marked, *((row, None) for row in without_file)], out)
+    notes += entered.notes + _write_pages(marked, entered, assignment, out, book)
+    notes += exports.fill_gradebook(book, [*marked, *((row, None) for row in without_file)], out)
     return rows + without_file, notes
 
 
@@ -122,7 +118,11 @@ def _moved_marks(rows: list[Row], entered: Entered) -> list[str]:
 
 
 def _write_pages(
-    marked: list[tuple[Row, Result]], entered: Entered, assignment: Assignment, out: Path
+    marked: list[tuple[Row, Result]],
+    entered: Entered,
+    assignment: Assignment,
+    out: Path,
+    book: Gradebook | None,
 ) -> list[str]:
     (folder := out / "feedback").mkdir(exist_ok=True)
     earlier, letters = set(listed(folder, "*-s??????????.html")), []
@@ -141,4 +141,4 @@ def _write_pages(
         "report.html": pages.report(assignment, marked),
     }.items():
         (out / name).write_text(page, encoding="utf-8")
-    return [f"Feedback to upload: {path}" for path in uploads.write(letters, out)]
+    return exports.write_feedback_zips(book, letters, out)
