@@ -11,10 +11,10 @@ from typing import Any
 from ..assignments.assignment import Assignment
 from ..autograde.results import Result
 from ..intake.students import Student
-from ..platforms import uploads
+from ..platforms import outputs, uploads
 from ..platforms.gradebooks import Gradebook
 from ..platforms.layout import Request
-from ..platforms.records import Feedback, Mark
+from ..platforms.records import Feedback, Mark, Origin
 from .pages import Letter
 
 
@@ -36,21 +36,41 @@ def fill_gradebook(
     marked: Iterable[tuple[Mapping[str, Any], Result | None]],
     out: Path,
 ) -> list[str]:
-    """Write the gradebook into `out`, from every row and its result (None if it has no file)."""
-    marks = [_mark(row, result) for row, result in marked if row["status"] != "superseded"]
-    return gradebook.fill(marks, out) if gradebook else []
+    """Write the gradebook into `out`, from every row and its result (None if it has no file).
+
+    Call this even without a gradebook: one that an earlier run filled in may now be out of date.
+    """
+    marks = [_mark(row, result) for row, result in marked if "superseded" not in _statuses(row)]
+    if gradebook is None:
+        return outputs.retire(out, marks, written=[], given=None)
+    return gradebook.fill(marks, out)
 
 
 def write_feedback_zips(
     gradebook: Gradebook | None, letters: Iterable[tuple[Student, Letter]], out: Path
 ) -> list[str]:
-    """Write into `out` a zip of the letters for each platform from which work came."""
+    """Write into `out` a zip of the letters for each platform from which work came.
+
+    The gradebook, if there is one, is used to check that no letter reaches the wrong person.
+    """
     feedback = [
-        Feedback(student.origin, letter.page, letter.brief)
+        Feedback(student.origin, _latest_uploads(student), letter.page, letter.brief)
         for student, letter in letters
         if student.origin
     ]
-    return uploads.write(feedback, out)
+    return uploads.write(feedback, gradebook.layout if gradebook else None, out)
+
+
+def _latest_uploads(student: Student) -> list[Origin]:
+    """Return a student's files in the last download that has any, the one that was marked first."""
+    last = max(attempt.file.batch for attempt in student.attempts)
+    attempts = [student.counted, *student.attempts]
+    return [each.origin for each in attempts if each.origin and each.file.batch == last]
+
+
+def _statuses(row: Mapping[str, Any]) -> list[str]:
+    """Return a row's statuses, of which it may have several."""
+    return row["status"].split("; ")
 
 
 def _mark(row: Mapping[str, Any], result: Result | None) -> Mark:
@@ -62,7 +82,7 @@ def _mark(row: Mapping[str, Any], result: Result | None) -> Mark:
         out_of=row["out of"],
         comment=row.get("comment") or "",
         file=row.get("file") or "",
-        file_missing=row["status"] == "file missing",
+        file_missing="file missing" in _statuses(row),
         key=row.get("platform id") or "",
         list_id=row.get("list id") or "",
         origin=student.origin if student else None,

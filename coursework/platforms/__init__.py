@@ -12,5 +12,6 @@ with `classlist` for a list that no platform wrote. The rest is shared:
 `matching`    pairs marks with the people in a gradebook
 `gradebooks`  opens a gradebook of any kind, and fills it in
 `uploads`     writes the zips of feedback, which `zips` packs
+`outputs`     saves those files, and sets aside any that no longer hold the marks
 ============  ==================================================================
 """

@@ -3,11 +3,12 @@
 import contextlib
 import os
 import re
+from collections import Counter
 from pathlib import PurePosixPath
 
 from ..files import File, Unmarkable
 from ..text import number, printable
-from .layout import Layout, Person, Request
+from .layout import Claim, Layout, Request
 from .records import Mark, Origin
 from .table import Table
 
@@ -17,7 +18,17 @@ RECEIPT = re.compile(  # its first line, as in "Name: Ann Lee (al12)"
     r"\A\W*\w+ ?: (?P<name>.*) \((?P<username>[^()\s]+)\)\s*$", re.MULTILINE
 )
 RECEIPT_BYTES = 500
-COLUMN_ID = re.compile(r"\|\d+$")
+
+# A heading is "Title [Total Pts: 100 Score] |123". The title may have brackets of its own, so only
+# the last pair counts. A column that adds up others has words before its points: "up to 100".
+COLUMN_ID = re.compile(r"\s*\|\d+$")
+POINTS = re.compile(
+    r"\s*\[(?P<label>[^\[\]\d:：]+)[:：]\s*(?P<up_to>[^\[\]\d]*?)\s*"
+    r"(?P<points>\d(?:[\d.,\s]*\d)?)\s*(?P<display>[^\[\]]*)\]$"
+)
+ENGLISH_LABEL = "Total Pts"
+PERCENTAGE = re.compile(r"(?i)p(?:er|or|our|ro)[cz]ent|%")  # in the languages of western Europe
+USERNAME_COLUMN = 2  # after the last and the first name
 
 
 def read_name(upload: str, inside: PurePosixPath) -> Origin | None:
@@ -77,35 +88,103 @@ def _likely_title(labels: set[str]) -> str:
     return "_".join(shared[:length]) + "_"
 
 
-def is_grade_centre(table: Table) -> bool:
-    """Return whether any heading ends in Blackboard's id for a column."""
-    return any(COLUMN_ID.search(heading) for heading in table.texts(table.lines[0]))
-
-
 class GradeCentre(Layout):
     """The Grade Centre, as it is downloaded for working offline."""
 
     platform = "blackboard"
 
-    def __init__(self, table: Table, request: Request) -> None:
-        """Find the assignment's column, and the students."""
-        super().__init__(table)
-        options = [k for k, name in enumerate(self.header) if COLUMN_ID.search(name)]
-        options = [k for k in options if "up to" not in self.header[k]]  # those are sums
-        self.column = self.choose_column(request, options)
-        place = self.header.index("Username") if "Username" in self.header else 2
-        ids = {line: table.text(line, place) for line in self.body}
-        self.people = [self.person(line, id) for line, id in ids.items() if id]
+    @staticmethod
+    def find_header(table: Table) -> int | None:
+        """Look for a heading that ends in a column's id, or has its points."""
+        for line in table.lines:
+            if any(map(_is_grade_heading, table.texts(line))):
+                return line
+        return None
 
-    def identify(self, mark: Mark) -> list[Person]:
-        """Let the list settle where the title ends and the username begins."""
-        exact = super().identify(mark)
-        if exact or not (mark.origin and (found := DOWNLOAD.fullmatch(mark.origin.upload))):
-            return exact
-        ends = [person for person in self.people if found["label"].endswith(f"_{person.id}")]
-        return sorted(ends, key=lambda person: len(person.id))[-1:]
+    def __init__(self, table: Table, header_line: int, request: Request) -> None:
+        """Find the assignment's column, its scale, and the students."""
+        super().__init__(table, header_line)
+        titles, details = {}, {}
+        for column, heading in enumerate(self.header):
+            without_id = COLUMN_ID.sub("", heading)
+            points = details[column] = POINTS.search(without_id)
+            if _is_grade_heading(heading) and not (points and points["up_to"]):
+                titles[column] = POINTS.sub("", without_id)
+        self.column = self.choose_column(request, titles)
+        if points := details[self.column]:
+            self.maximum = self._full_marks(points)
+        place = self._username_column()
+        usernames = {line: table.text(line, place) for line in self.body}
+        self.people = [self.person(line, "", name) for line, name in usernames.items() if name]
 
-    def maximum(self, person: Person) -> float | None:
-        """Return the points in the column's heading."""
-        points = re.search(r"\[[^\]\d]*([\d.,]+)", self.header[self.column])
-        return number(points[1]) if points else None
+    def _username_column(self) -> int:
+        """Return the column of usernames, by its heading or, in another language, by its place."""
+        headings = [heading.casefold() for heading in self.header]
+        if "username" in headings:
+            return headings.index("username")
+        if len(headings) <= USERNAME_COLUMN or _is_grade_heading(self.header[USERNAME_COLUMN]):
+            raise ValueError("it has no column of usernames; download it again from Blackboard")
+        return USERNAME_COLUMN
+
+    def _full_marks(self, details: re.Match[str]) -> float | None:
+        """Return what full marks are written as, given the `POINTS` of the column's heading.
+
+        Grades are written as the column displays them, so a percentage is out of 100 whatever the
+        column's points. Letters and the like follow a schema that the file does not give.
+        """
+        heading, display = self.header[self.column], details["display"].strip()
+        is_english = details["label"].casefold() == ENGLISH_LABEL.casefold()
+        remedy = "set its Primary Display to Score in Blackboard, and download it again"
+        if PERCENTAGE.search(display):
+            self.notes.append(
+                "Blackboard shows that column as a percentage, so the marks are percentages. "
+                "After uploading, check one student's grade."
+            )
+            return 100
+        if is_english and display.casefold() not in ("", "score"):
+            raise ValueError(f'"{heading}" takes "{display}", and not a number; {remedy}')
+        if display and not is_english:
+            self.notes.append(
+                f'The marks are points. If "{display}" is not the word for a score, {remedy}.'
+            )
+        written = re.sub(r"\s", "", details["points"])
+        if is_english:  # its commas divide thousands
+            written = re.sub(r",(?=\d{3}(?!\d))", "", written)
+        elif re.search(r"[.,]\d{3}(?!\d)", written):  # "1.000" may be one or a thousand
+            written = ""
+        if number(written) is None:
+            raise ValueError(f'the points in "{heading}" are unclear; download it in English')
+        return number(written)
+
+    def identify(self, marks: list[Mark]) -> list[Claim]:
+        """Let the list settle where each label's title ends and its username begins.
+
+        Of "Flu_s_cd", the username may be "s_cd" or "cd". The title is taken to be the one that
+        leaves a listed username in most of the class's labels. A receipt leaves no doubt.
+        """
+        listed = {person.id.casefold() for person in self.people}
+        readings = [_usernames_by_title(mark) for mark in marks]
+        support = Counter(
+            title for each in readings for title, username in each.items() if username in listed
+        )
+        claims = []
+        for mark, each in zip(marks, readings, strict=True):
+            most = max((support[title] for title in each), default=0)
+            usernames = {name for title, name in each.items() if support[title] == most}
+            has_receipt = mark.origin and mark.origin.name != mark.origin.id
+            if has_receipt or not each:
+                usernames = {mark.id.casefold()}
+            claims.append(Claim.one_of([p for p in self.people if p.id.casefold() in usernames]))
+        return claims
+
+
+def _is_grade_heading(heading: str) -> bool:
+    """Return whether a heading is that of a column of grades, and not one that describes people."""
+    return bool(COLUMN_ID.search(heading)) or f"[{ENGLISH_LABEL}:".casefold() in heading.casefold()
+
+
+def _usernames_by_title(mark: Mark) -> dict[str, str]:
+    """Return every way to split the label of a mark's file, or none if the file has gone."""
+    found = DOWNLOAD.fullmatch(mark.origin.upload) if mark.origin else None
+    label = found["label"].casefold() if found else ""
+    return {label[: gap.start()]: label[gap.end() :] for gap in re.finditer("_", label)}

@@ -1,7 +1,7 @@
 """A class list that no platform wrote: names or numbers, with or without headings."""
 
 from .layout import Layout, Request
-from .names import is_heading
+from .names import is_heading, listed_name
 from .table import Table
 
 
@@ -10,7 +10,8 @@ class ClassList(Layout):
 
     def __init__(self, table: Table, request: Request) -> None:
         """Find the column for the marks, or add it."""
-        super().__init__(table)
+        header_line = _first_line_below_titles(table)
+        super().__init__(table, header_line)
         has_headings = is_heading(self.header)
         heading = request.column or request.new_heading
         if heading in self.header:
@@ -18,5 +19,17 @@ class ClassList(Layout):
         else:
             self.column = max(len(table.rows[line]) for line in table.lines)
             if has_headings:
-                table.put(self.header_line, self.column, heading)
-        self.people = [self.person(line) for line in (self.body if has_headings else table.lines)]
+                table.put(header_line, self.column, heading)
+        lines = self.body if has_headings else [header_line, *self.body]
+        self.people = [
+            self.person(line, listed_name(self.header, table.texts(line))) for line in lines
+        ]
+
+
+def _first_line_below_titles(table: Table) -> int:
+    """Return the line of headings if only lines of one cell are above it, or else the first."""
+    for line in table.lines:
+        cells = [cell for cell in table.texts(line) if cell]
+        if len(cells) > 1:
+            return line if is_heading(cells) else table.lines[0]
+    return table.lines[0]

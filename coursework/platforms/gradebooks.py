@@ -1,15 +1,16 @@
 """A platform's gradebook or a class list, written back with only the marks changed."""
 
-import re
 from pathlib import Path
 
 from ..text import decoded, number
-from . import blackboard, canvas, moodle
+from . import blackboard, canvas, moodle, outputs
 from .classlist import ClassList
 from .layout import Layout, Person, Request
 from .matching import match
 from .records import Mark
-from .table import Table
+from .table import DELIMITERS, Table
+
+ABSENT = "nothing-handed-in.txt"
 
 
 class Gradebook:
@@ -20,68 +21,106 @@ class Gradebook:
         self.path = path
         try:
             self.saved = decoded(path.read_bytes(), encoding)
-            self.table = Table(self.saved.text)
-            self.layout = _layout(self.table, request)
+            self.layout = _layout(self.saved.text, request)
+            if not self.layout.people:
+                raise ValueError("it lists nobody; download it again, with no filter set")
         except ValueError as error:
             raise ValueError(f"{path}: {error}") from None
+        self.table = self.layout.table
 
     def fill(self, marks: list[Mark], out: Path) -> list[str]:
         """Write the gradebook and the list of those who handed in nothing, and return notes."""
-        people, notes = self.layout.people, list[str]()
-        pairs, doubts = match(self.layout, marks)
-        for person in people:
-            if len(self.table.rows[person.line]) <= self.layout.column:
-                self.table.put(person.line, self.layout.column, "")
-        ready = [(person, mark) for person, mark in pairs if mark.total is not None]
-        for person, mark in ready:
-            notes += self._enter(person, mark)
-        (target := out / "gradebook" / self.path.name).parent.mkdir(exist_ok=True)
+        layout, notes = self.layout, []
+        pairs, about_people = match(layout, marks)
+        for person in layout.people:
+            if len(self.table.rows[person.line]) <= layout.column:
+                self.table.put(person.line, layout.column, "")
+        entered = waiting = 0
+        for person, mark in pairs:
+            before = self.table.text(person.line, layout.column)
+            if mark.total is None:
+                waiting += 1
+                if number(before) is not None:
+                    notes.append(f"{mark.student} has no total, so the gradebook's {before} stays.")
+            elif refusal := layout.refusal(person):
+                notes.append(f"{mark.student} {refusal}, and was left so.")
+            else:
+                entered += 1
+                notes += self._enter(person, mark, mark.total)
+
+        target = out / outputs.FOLDER / self.path.name
         if target.resolve() == self.path.resolve():
             target = target.with_stem(f"{target.stem}-filled")
-        target.write_bytes(self.saved.encoded(str(self.table)))
-
+        outputs.save(target, self.saved.encoded(str(self.table)))
         present = {person for person, mark in pairs if mark.file}
-        absent = [person.label for person in people if person not in present]
-        listed = out / "nothing-handed-in.txt"
-        listed.write_text("".join(f"{label}\n" for label in absent), "utf-8")
-        waiting = f" {len(pairs) - len(ready)} have no total yet." if ready != pairs else ""
+        absent = [person.label for person in layout.people if person not in present]
+        outputs.save(out / ABSENT, "".join(f"{label}\n" for label in absent).encode())
+
+        heading = layout.header[layout.column] if layout.column < len(layout.header) else ""
+        summary = f"Gradebook to upload: {target}, with marks for {entered}"
+        summary += f' under "{heading}".' if heading else "."
+        summary += f" {waiting} have no total yet." if waiting else ""
         return [
-            f"Gradebook to upload: {target}, with marks for {len(ready)}.{waiting}",
-            *dict.fromkeys(notes),
-            *doubts,
-            f"On the list with no work ({len(absent)}): {listed}",
+            summary,
+            *dict.fromkeys(notes + layout.notes),
+            *about_people,
+            f"On the list with no work ({len(absent)}): {out / ABSENT}",
+            *outputs.retire(out, marks, [target, out / ABSENT], self.path),
         ]
 
-    def _enter(self, person: Person, mark: Mark) -> list[str]:
-        """Put one mark into the table, on the platform's scale, and return notes."""
-        assert mark.total is not None
-        most, column, notes = self.layout.maximum(person) or mark.out_of, self.layout.column, []
-        before, beside = (self.table.text(person.line, k) for k in (column, column + 1))
-        if most != mark.out_of:
+    def _enter(self, person: Person, mark: Mark, total: float) -> list[str]:
+        """Put one total into the table, on the gradebook's scale, and return notes."""
+        layout, notes = self.layout, []
+        most = layout.maximum or mark.out_of
+        if not layout.maximum:
+            notes.append(f"The list gives no maximum, so the marks are out of {most:g}.")
+        elif most != mark.out_of:
             notes.append(f"Marks out of {mark.out_of:g} were scaled to the gradebook's {most:g}.")
-        value = round(max(0, mark.total) * most / mark.out_of, 2)
-        if self.layout.platform == "moodle" and value > most:
-            notes.append(f"Moodle takes no more than {most:g}, so {mark.student} has that.")
+        value = round(total * most / mark.out_of, 2)
+        if value < 0:
+            notes.append(f"The total of {mark.student} is below 0, so they have 0.")
+        if value > most and not layout.allows_extra_credit:
+            platform = layout.platform.capitalize()
+            notes.append(f"{platform} takes no more than {most:g}, so {mark.student} has that.")
             value = most
-        if before.upper() == "EX":
-            return [*notes, f"{mark.student} is excused in the gradebook, and was left so."]
-        if number(before) not in (None, value):
-            notes.append(f"For {mark.student}, {value:g} replaces the gradebook's {before}.")
-        comma = self.table.delimiter == ";" or re.fullmatch(r"\d+,\d+", beside)
-        self.table.put(person.line, column, f"{value:g}".replace(".", "," if comma else "."))
+        value = max(0.0, value)
+        written = f"{value:.2f}".rstrip("0").rstrip(".")
+        before = self.table.text(person.line, layout.column)
+        if number(before.removesuffix("%")) not in (None, value):
+            notes.append(f"For {mark.student}, {written} replaces the gradebook's {before}.")
+        self.table.put(person.line, layout.column, written.replace(".", layout.decimal_sign))
         if mark.comment:
-            self.layout.enter_comment(person, mark.comment)
+            layout.enter_comment(person, mark.comment)
         return notes
 
 
-def _layout(table: Table, request: Request) -> Layout:
-    """Return the table as a gradebook of whichever kind it is."""
-    if not table.lines:
+def _layout(text: str, request: Request) -> Layout:
+    """Return the text as a gradebook of whichever kind it is.
+
+    A class list takes unscaled marks, so nothing of a platform's may be mistaken for one. A title
+    above the headings can hide the delimiter, so each is tried.
+    """
+    likeliest = Table(text)
+    if not likeliest.lines:
         raise ValueError("it is empty")
-    if moodle.is_worksheet(table):
-        return moodle.Worksheet(table, request)
-    if canvas.is_export(table):
-        return canvas.Export(table, request)
-    if blackboard.is_grade_centre(table):
-        return blackboard.GradeCentre(table, request)
-    return ClassList(table, request)
+    others = (Table(text, each) for each in DELIMITERS if each != likeliest.delimiter)
+    for table in (likeliest, *others):
+        for kind in (canvas.Export, blackboard.GradeCentre, moodle.Worksheet):
+            if (header_line := kind.find_header(table)) is not None:
+                _check_shape(table, header_line, kind.platform.capitalize())
+                return kind(table, header_line, request)
+    return ClassList(likeliest, request)
+
+
+def _check_shape(table: Table, header_line: int, platform: str) -> None:
+    """Raise ValueError if a platform's table has been so edited that it would be misread."""
+    remedy = f"download it from {platform} again, and give it here as it comes"
+    if header_line != table.lines[0]:
+        raise ValueError(
+            f"{platform} needs its headings first, but they are in row {header_line + 1}; "
+            f"delete the rows above them, or {remedy}"
+        )
+    width = len(table.rows[header_line])
+    for line in table.lines:
+        if len(table.rows[line]) > width and any(table.texts(line)[width:]):
+            raise ValueError(f"row {line + 1} has more cells than there are headings; {remedy}")

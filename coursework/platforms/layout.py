@@ -4,12 +4,13 @@ import re
 from dataclasses import dataclass
 from itertools import combinations
 
-from .names import name_parts, words
+from .names import agree, name_parts, words
 from .records import Mark
 from .table import Table
 
 # People are described in the first few columns. The rest hold marks, which identify nobody.
 PLATFORM_CELLS, NAMING_CELLS = 6, 8
+NOT_LISTED, AMBIGUOUS = "is not on the list", "could be more than one person on the list"
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,7 @@ class Person:
 
     line: int
     id: str  # the platform's number or username, or nothing in a class list
+    name: str  # nothing if the gradebook does not give it
     cells: list[str]  # those that may identify them
     name_parts: list[str]  # the cells that hold only a part of their name
 
@@ -37,62 +39,124 @@ class Person:
         return " ".join(", ".join(telling[:3]).split())
 
     def aliases(self) -> set[tuple[str, ...]]:
-        """Return the `words` of all that they may be called: one cell, or two of words together.
+        """Return the `words` of all that they may be called: their name, one cell, or two together.
 
         An email address counts as far as its @. A part of a name does not count alone.
         """
         cells = [cell for cell in self.cells[:NAMING_CELLS] if cell]
         texts = [cell.partition("@")[0] for cell in cells if cell not in self.name_parts]
+        texts.append(self.name)
         for first, second in combinations([cell.partition("@")[0] for cell in cells], 2):
             if not re.search(r"\d", first + second):
                 texts += [f"{first} {second}", first + second, second + first]
         return set(map(words, texts)) - {()}
 
 
+@dataclass(frozen=True)
+class Claim:
+    """Who a mark is for: one person, or a group's members.
+
+    If there is a `doubt`, which reads on from "who", the `people` are only those it may be for.
+    """
+
+    people: list[Person]
+    doubt: str = ""
+
+    @classmethod
+    def one_of(cls, candidates: list[Person]) -> "Claim":
+        """Return the claim of one person's work, which is in doubt unless there is just one."""
+        if len(candidates) == 1:
+            return cls(candidates)
+        return cls(candidates, AMBIGUOUS if candidates else NOT_LISTED)
+
+
 class Layout:
-    """One kind of gradebook. Each platform's module has a subclass, as has `classlist`."""
+    """One kind of gradebook. Each platform's module has a subclass, as has `classlist`.
+
+    A subclass sets the attributes below, or raises ValueError if the table cannot take marks.
+    """
 
     platform = ""  # as in `Origin.platform`
+    allows_extra_credit = True
     column: int  # where the marks go
     people: list[Person]
+    maximum: float | None = None  # what full marks are written as, if the gradebook says
 
-    def __init__(self, table: Table) -> None:
-        """Take the first line that has anything in it for the headings."""
+    def __init__(self, table: Table, header_line: int) -> None:
+        """Take the headings from `header_line`, and look for people in the lines below it."""
         self.table = table
-        self.header_line, *self.body = table.lines
-        self.header = table.texts(self.header_line)
+        self.header = table.texts(header_line)
+        self.body = [line for line in table.lines if line > header_line]
+        self.decimal_sign = "," if table.delimiter == ";" else "."
+        self.notes: list[str] = []  # what the lecturer should know before uploading it
 
-    def person(self, line: int, id: str = "") -> Person:
-        """Return the person on a line, whose `id` on the platform the subclass has found."""
+    @staticmethod
+    def find_header(table: Table) -> int | None:
+        """Return the line of headings if the table is of this kind, and otherwise None."""
+        raise NotImplementedError
+
+    def person(self, line: int, name: str, id: str = "") -> Person:
+        """Return the person on a line, whose `name` and `id` the subclass has found."""
         cells = self.table.texts(line) + [""] * len(self.header)
         others = [cell for column, cell in enumerate(cells) if column != self.column]
         identifying = others[:PLATFORM_CELLS] if self.platform else others
-        return Person(line, id, identifying, name_parts(self.header, cells))
+        return Person(line, id, name, identifying, name_parts(self.header, cells))
 
-    def identify(self, mark: Mark) -> list[Person]:
-        """Return those whose work this may be, given that it came from this same platform."""
-        return [person for person in self.people if person.id == mark.id]
+    def identify(self, marks: list[Mark]) -> list[Claim]:
+        """Return who each mark is for, given that all of them came from this same platform."""
+        return [self.numbered(mark.id, mark.student) for mark in marks]
 
-    def maximum(self, person: Person) -> float | None:
-        """Return what full marks are written as, or None if the gradebook does not say."""
-        return None
+    def numbered(self, id: str, name: str) -> Claim:
+        """Return the person with this id, unless their name is plainly not this one.
+
+        A number in a file's name may be a group's, or may not be the platform's at all.
+        """
+        claim = Claim.one_of([person for person in self.people if person.id == id])
+        if claim.doubt or agree(name, claim.people[0].name):
+            return claim
+        return Claim([], f"has the number that the list gives to {claim.people[0].name}")
+
+    def refusal(self, person: Person) -> str:
+        """Return why this person's cell is left alone, to follow their name; usually nothing."""
+        is_excused = self.table.text(person.line, self.column).upper() == "EX"
+        return "is excused in the gradebook" if is_excused else ""
 
     def enter_comment(self, person: Person, comment: str) -> None:
         """Write the lecturer's comment, if this kind of gradebook has a place for one."""
 
-    def choose_column(self, request: Request, options: list[int]) -> int:
-        """Return the one of `options` that is asked for, or raise ValueError to list them."""
-        names = {k: self.header[k].casefold() for k in options}
-        if wanted := request.column:
-            found = [k for k, name in names.items() if name == wanted.casefold()]
-            part = rf"(?<!\w){re.escape(wanted.casefold())}(?!\w)"
-            found = found or [k for k, name in names.items() if re.search(part, name)]
+    def choose_column(self, request: Request, titles: dict[int, str]) -> int:
+        """Return the column that is asked for, or raise ValueError to list those it may be.
+
+        `titles` has each column that could take marks, and its heading without what the platform
+        adds to it. Those additions hold numbers that are not the assignment's.
+        """
+        if not titles:
+            raise ValueError("it has no column for an assignment; add one, and download it again")
+        if request.column:
+            headings = {column: self.header[column] for column in titles}
+            whole = rf"^{re.escape(request.column.strip())}$"
+            part = rf"(?<!\w){re.escape(request.column.strip())}(?!\w)"
+            found = (
+                _matching(whole, headings)
+                or _matching(whole, titles)
+                or _matching(part, titles)
+                or _matching(part, headings)
+            )
         else:
-            numbered = rf"assignment[ _#]*0*{request.number}(?!\d)"
-            found = [k for k, name in names.items() if re.search(numbered, name)]
-            if not found and len(names) == 1:
-                found = [k for k, name in names.items() if not re.search(r"\d.*[(\[]", name)]
+            found = _matching(rf"assignment[ _#]*0*{request.number}(?![.,]?\d|\s*%)", titles)
+            if not found and len(titles) == 1:
+                found = [column for column, title in titles.items() if not _is_numbered(title)]
         if len(found) != 1:
-            listed = "; ".join(self.header[k] for k in found or options)
+            listed = "; ".join(self.header[column] for column in found or titles)
             raise ValueError(f"say with --column which of these is for the marks: {listed}")
         return found[0]
+
+
+def _matching(pattern: str, texts: dict[int, str]) -> list[int]:
+    """Return the columns in whose text the pattern is found, in any case."""
+    return [column for column, text in texts.items() if re.search(pattern, text, re.IGNORECASE)]
+
+
+def _is_numbered(title: str) -> bool:
+    """Return whether a title may be another assignment's. A weight such as 25% is no sign of it."""
+    return bool(re.search(r"\d", re.sub(r"[\d.,]+\s*%", "", title)))

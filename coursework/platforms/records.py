@@ -62,8 +62,20 @@ class Mark:
 
 @dataclass(frozen=True)
 class Feedback:
-    """One student's feedback, and the file of theirs that was marked."""
+    """One student's feedback, and the files that they handed in."""
 
-    origin: Origin
+    origin: Origin  # of the file that was marked
+    latest: list[Origin]  # of their files in the latest download that has any, that one first
     page: str  # a whole HTML page
     brief: str  # its table of marks, as one block of HTML that a notebook can show
+
+
+class Attachment(NamedTuple):
+    """A file in a zip of feedback."""
+
+    name: str
+    content: str | bytes
+
+
+class Undeliverable(Exception):
+    """Feedback that a platform's zip cannot take to the right person. The argument says why."""

@@ -12,11 +12,11 @@ DELIMITERS = ",;\t"
 class Table:
     """The cells of delimited text, each kept as it was written. Lines and columns count from 0."""
 
-    def __init__(self, text: str) -> None:
-        """Split `text` at commas, semicolons or tabs, whichever its first line has most of."""
-        self.delimiter = _delimiter(text)
+    def __init__(self, text: str, delimiter: str | None = None) -> None:
+        """Split `text` at `delimiter`, or at whichever of `DELIMITERS` it seems to use."""
+        self.delimiter = delimiter or _delimiter(text)
         cell_and_end = re.compile(
-            rf'("(?:[^"]|"")*" *|[^{self.delimiter}\r\n]*)({self.delimiter}|\r\n|\n|\r|\Z)'
+            rf'( *"(?:[^"]|"")*" *|[^{self.delimiter}\r\n]*)({self.delimiter}|\r\n|\n|\r|\Z)'
         )
         self.rows: list[list[str]] = []
         self.endings: list[str] = []
@@ -31,11 +31,7 @@ class Table:
             if not end:
                 break
         self.quotes_everything = all(cell.startswith('"') for cell in self.rows[0])
-
-    @property
-    def lines(self) -> list[int]:
-        """The lines that have anything in them."""
-        return [line for line in range(len(self.rows)) if any(self.texts(line))]
+        self.lines = [line for line in range(len(self.rows)) if any(self.texts(line))]  # not blank
 
     def texts(self, line: int) -> list[str]:
         """Return a line's cells, without their quotes or surrounding spaces."""
@@ -61,14 +57,15 @@ class Table:
 
 
 def _delimiter(text: str) -> str:
-    """Return the delimiter that is commonest, outside quotes, in the first line with any text."""
-    first = next((line for line in text.splitlines() if line.strip()), "")
-    return max(DELIMITERS, key=re.sub('"[^"]*"', "", first).count)
+    """Return the delimiter that is commonest, outside quotes, in the first line that has any."""
+    lines = re.sub('"[^"]*"', "quoted", text).splitlines()
+    first = next((line for line in lines if line.strip() and set(line) & set(DELIMITERS)), "")
+    return max(DELIMITERS, key=first.count)
 
 
 def _unquoted(cell: str) -> str:
-    """Return what a cell says, given how it is written."""
-    cell = cell.strip()
+    """Return what a cell says, given how it is written. A no-break space counts as a space."""
+    cell = cell.replace("\N{NO-BREAK SPACE}", " ").strip()
     if cell.startswith('"') and cell.endswith('"'):
         return cell[1:-1].replace('""', '"').strip()
     return cell

@@ -52,6 +52,47 @@ def test_moodles_worksheet_and_feedback(tmp_path):
         assert "Ann" not in path.name + path.read_text("utf-8").replace("Any", ""), path
 
 
+def test_group_work_on_a_german_moodle(tmp_path, capsys):
+    sheet = (
+        "ID,Name,Status,Gruppe,Bewertung,Bestwertung,Änderbar,Abgabe,Bewertet,Kommentar\n"
+        'Teilnehmer/in7,Jo Fox,Keine Abgabe,Gruppe C,,"100,00",Ja,-,-,\n'
+        'Teilnehmer/in20,Ann Lee,Abgegeben,Gruppe A,{0},"100,00",Ja,-,-,{2}\n'
+        'Teilnehmer/in21,Bo Wu,Abgegeben,Gruppe A,{0},"100,00",Ja,-,-,{2}\n'
+        'Teilnehmer/in22,Al Roy,Abgegeben,Gruppe B,{1},"100,00",Ja,-,-,{2}\n'
+    )
+    files = {
+        "Gruppe A_7_assignsubmission_file/a.ipynb": FULL,
+        "Gruppe B_8_assignsubmission_file/a.ipynb": PART,
+    }
+    filled, absent, out = round_trip(tmp_path, files, sheet.format("", "", ""))
+    assert filled == sheet.format('"97,5"', '"82,5"', "<p>a &lt; b</p>")
+    assert absent == ["Teilnehmer/in7, Jo Fox, Keine Abgabe"]
+    archive = zipfile.ZipFile(out / "feedback-for-moodle.zip")
+    assert archive.namelist() == ["Gruppe B_8_assignsubmission_file_/feedback.html"]
+    assert "no feedback for Gruppe A (moodle:7)" in capsys.readouterr().out
+
+
+def test_canvas_feedback_opens_or_the_lecturer_is_told(tmp_path, capsys):
+    first = {"lee_11_90_a.pdf": "%PDF", "wu_12_91_a.pdf": "%PDF", "wu_12_92_a.html": "<p>"}
+    first |= {"fox_13_93_a.ipynb": FULL, "roy_14_94_a.pdf": "%PDF", "roy_14_95_a.ipynb": FULL}
+    lay_out(tmp_path, {"in.zip": zipped(first), "late.zip": zipped({"fox_13_99_b.docx": "x"})})
+    marked(folder := tmp_path / "in.zip", tmp_path / "late.zip")
+    archive = zipfile.ZipFile(marks_of(folder) / "feedback-for-canvas.zip")
+    assert archive.namelist() == ["roy_14_95_a.ipynb", "wu_12_92_a.html"]
+    assert "no feedback for fox (canvas:13), lee (canvas:11)" in capsys.readouterr().out
+
+
+def test_a_gradebook_is_set_aside_once_the_marks_change_without_it(tmp_path, capsys):
+    _, _, out = round_trip(tmp_path, {"a.ipynb": signed("Ann Lee")}, "Ann Lee\n")
+    marked(folder := tmp_path / "in.zip")
+    assert (out / "gradebook" / "book.csv").read_text() == "Ann Lee,19.5\n"
+    enter(folder, {"a.ipynb": {"adjustment": "-2"}})
+    marked(folder)
+    assert [path.name for path in out.glob("gradebook/*.csv")] == ["out-of-date-book.csv"]
+    assert not (out / "nothing-handed-in.txt").exists()
+    assert "The marks have changed since" in capsys.readouterr().out
+
+
 def test_canvass_gradebook_and_feedback(tmp_path):
     sheet = (
         "Student,ID,SIS User ID,Section,Assignment 1 (70),Assignment 11 (71),Current Score\r\n"

@@ -44,6 +44,45 @@ def sorted_out(folder, files):
             {"canvas:11": "leeann", "canvas:12": "leeann", "canvas:13": "wu"},
         ),
         (
+            {
+                "van_der_berg_11_90_my_work.ipynb": WORK,
+                "van_der_berg_11_93_2_notes.pdf": "%PDF",
+                "o_neil_LATE_12_91_20261234_a.ipynb": WORK,
+                "lee_ann2_13_text.html": "",
+                "late_14_92_a.ipynb": WORK,
+            },
+            {
+                "canvas:11": "van_der_berg",
+                "canvas:12": "o_neil",
+                "canvas:13": "lee_ann2",
+                "canvas:14": "late",
+            },
+        ),
+        (
+            {"team_1_11_90_a.ipynb": WORK, "unit_1_12_91_a.ipynb": WORK},
+            {"canvas:11": "team_1", "canvas:12": "unit_1"},
+        ),
+        (
+            {"wu_2_4012_91_a.ipynb": WORK, "lee_4011_90_a.ipynb": WORK},
+            {"canvas:4012": "wu_2", "canvas:4011": "lee"},
+        ),
+        (
+            {f"epi_2026_1_all/{who}_assignsubmission_file/a.ipynb": WORK for who in ("A_1", "B_2")},
+            {"moodle:1": "A", "moodle:2": "B"},
+        ),
+        (
+            {
+                "Group A_7_assignsubmission_file/a.ipynb": WORK,
+                "Default group_assignsubmission_file_a.ipynb": WORK,
+                "Group B-Participant_201_assignsubmission_file_/a.ipynb": WORK,
+            },
+            {
+                "moodle:7": "Group A",
+                "moodle:Default group": "Default group",
+                "moodle:201": "Group B-Participant 201",
+            },
+        ),
+        (
             {"anon_Ab3dE_90_a.ipynb": WORK, "LATE_anon_12345_91_a.ipynb": WORK},
             {"canvas:anon_Ab3dE": "anon_Ab3dE", "canvas:anon_12345": "anon_12345"},
         ),
@@ -71,6 +110,11 @@ def test_a_platforms_ids_are_kept(files, expected, tmp_path):
         {"assignment_01_20261234_x.ipynb": WORK, "assignment_01_20261235_x.ipynb": OTHER},
         {"assignment_10_20261234_x.ipynb": WORK, "assignment_10_20261235_x.ipynb": OTHER},
         {"epi_3_20261234_x.ipynb": signed("Ann Lee"), "epi_3_20261235_x.ipynb": signed("Bo Wu")},
+        {"ann_2026_1_work.ipynb": WORK, "bo_2026_1_work.ipynb": OTHER},
+        {"ann_lee_2026_3_work.ipynb": WORK, "bo_wu_2026_3_work.ipynb": OTHER},
+        {"sir_model_2026_3_ann.ipynb": WORK, "sir_model_2026_3_bo.ipynb": OTHER},
+        {"flu_model_2026_3_ann.ipynb": WORK, "flu_model_2026_3_bo.ipynb": OTHER},
+        {"flu_model_2026_3_all/ann.ipynb": WORK, "flu_model_2026_3_all/bo.ipynb": OTHER},
         {"assignment_01.ipynb": signed("Ann"), "assignment_01 (1).ipynb": signed("Bo")},
         {"assignment_01.ipynb": WORK, "assignment_01 (1).ipynb": OTHER},
         {"ann.ipynb": signed("Ann"), "bo.ipynb": signed("Ann")},  # a copy, with the name left in
@@ -110,6 +154,18 @@ def test_two_people_are_never_taken_for_one(files, tmp_path):
 def test_one_student_has_one_row_and_the_right_notebook_counts(files, tmp_path):
     (student,) = sorted_out(tmp_path, files)
     assert "COUNTS" in str(student.counted.file.path) and student.counted.work.effort
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ["ann_lee_20261234_1_work", "bo_wu_20261235_1_work"],  # two people's files with one id
+        ["ann_lee_20261234_1_work", "bo", "jo"],
+    ],
+)
+def test_students_own_names_for_files_are_not_taken_for_canvass(names, tmp_path):
+    everyone = sorted_out(tmp_path, {f"{name}.ipynb": WORK for name in names})
+    assert [student.origin for student in everyone] == [None] * len(names)
 
 
 def test_modules_go_with_their_own_notebook(tmp_path):
