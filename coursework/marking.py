@@ -15,14 +15,12 @@ from .autograde.results import examine
 from .files import File
 from .intake import archives
 from .intake.students import students
-from .marks import pages
+from .marks import exports, pages
 from .marks.folder import MarksFolder
 from .marks.inbox import CACHE
 from .marks.locks import locked
 from .marks.notices import conflict_notes
 from .marks.rows import SheetRow
-from .platforms import uploads
-from .platforms.gradebooks import Gradebook
 
 
 class Options(NamedTuple):
@@ -53,9 +51,7 @@ def mark(
     files = _returned_files(returned, out, assignment)
     # Refuse a damaged sheet or gradebook before the wait, and not after it.
     MarksFolder(out, assignment, options.encoding)
-    book = options.gradebook and Gradebook(
-        options.gradebook, options.column, options.encoding, assignment
-    )
+    book = exports.open_gradebook(options.gradebook, options.column, options.encoding, assignment)
 
     with locked(out):
         everyone, notes = students(files, versions), []
@@ -82,9 +78,8 @@ def mark(
         rows = folder.rows_for(results)
         folder.write(rows, returned, tell)
         letters = pages.write_pages(rows, folder.record, assignment, out)
-        notes += [f"Feedback to upload: {path}" for path in uploads.write(letters, out)]
-        if book:
-            notes += book.fill([(row.values, row.result) for row in rows], out)
+        notes += exports.write_feedback_zips(book, letters, out)
+        notes += exports.fill_gradebook(book, [(row.values, row.result) for row in rows], out)
     return rows, notes + conflict_notes(rows)
 
 

@@ -1,210 +1,126 @@
 """A platform's gradebook or a class list, written back with only the marks changed."""
 
-import html
-import re
 from pathlib import Path
-from typing import NamedTuple
 
-from ..assignments.assignment import Assignment
-from ..autograde.results import Result
-from ..marks.columns import Row
 from ..text import decoded, number
-from .matching import Person, halves, is_heading, match
+from . import blackboard, canvas, moodle, outputs
+from .classlist import ClassList
+from .layout import Layout, Person, Request
+from .matching import match
+from .records import Mark
+from .table import DELIMITERS, Table
 
-
-class Table:
-    """The cells of delimited text, each kept exactly as it was written."""
-
-    def __init__(self, text: str) -> None:
-        first = next((line for line in text.splitlines() if line.strip()), "")
-        self.delimiter = max(",;\t", key=re.sub('"[^"]*"', "", first).count)
-        cell = re.compile(
-            rf'("(?:[^"]|"")*" *|[^{self.delimiter}\r\n]*)({self.delimiter}|\r\n|\n|\r|\Z)'
-        )
-        self.rows: list[list[str]] = [[]]
-        self.endings: list[str] = []
-        for written, after in cell.findall(text):
-            self.rows[-1].append(written)
-            if after != self.delimiter:
-                self.endings.append(after)
-                self.rows.append([])
-                if not after:
-                    break
-        self.rows.pop()
-        self.quoted = bool(self.rows) and all(cell.startswith('"') for cell in self.rows[0])
-
-    def texts(self, k: int) -> list[str]:
-        cells = (cell.strip() for cell in self.rows[k])
-        return [c[1:-1].replace('""', '"').strip() if c[:1] == c[-1:] == '"' else c for c in cells]
-
-    def put(self, k: int, column: int, text: str) -> None:
-        self.rows[k] += [""] * (column + 1 - len(self.rows[k]))
-        plain = not self.quoted and not re.search(rf'["\r\n{self.delimiter}]', text)
-        self.rows[k][column] = text if plain else '"' + text.replace('"', '""') + '"'
-
-    def __str__(self) -> str:
-        lines = zip(self.rows, self.endings, strict=True)
-        return "".join(self.delimiter.join(row) + ending for row, ending in lines)
-
-
-class Layout(NamedTuple):
-    """Which `platform` wrote a table, and its columns for the student's id and for the mark."""
-
-    platform: str
-    id: int
-    mark: int
+ABSENT = "nothing-handed-in.txt"
 
 
 class Gradebook:
-    def __init__(
-        self, path: Path, column: str | None, encoding: str | None, assignment: Assignment
-    ) -> None:
-        self.path, self.assignment = path, assignment
+    """A gradebook of any kind, read from a file."""
+
+    def __init__(self, path: Path, request: Request, encoding: str | None) -> None:
+        """Read `path`. If it cannot take marks, raise ValueError with the cause and the remedy."""
+        self.path = path
         try:
             self.saved = decoded(path.read_bytes(), encoding)
-            self.table = Table(self.saved.text)
-            self.lines = [k for k in range(len(self.table.rows)) if any(self.table.texts(k))]
-            if not self.lines:
-                raise ValueError("it is empty")
-            self.header = self.table.texts(self.lines[0])
-            self.layout = self._layout(column)
+            self.layout = _layout(self.saved.text, request)
+            if not self.layout.people:
+                raise ValueError("it lists nobody; download it again, with no filter set")
         except ValueError as error:
             raise ValueError(f"{path}: {error}") from None
+        self.table = self.layout.table
 
-    def _layout(self, wanted: str | None) -> Layout:
-        header, firsts = self.header, [self.table.texts(k)[0] for k in self.lines[1:]]
-        # In any language, Moodle's first column holds one word and then each participant's number.
-        words = {re.sub(r"\d+$", "", first) if first[-1:].isdigit() else "" for first in firsts}
-        if (
-            header[0] == "Identifier"
-            or len(header) > 6
-            and len(words) == 1
-            and words.pop().endswith(" ")
-        ):
-            return Layout("moodle", 0, self._column(wanted or "Grade", range(len(header))))
-        if "ID" in header[1:3] and "Section" in header:
-            ours = [k for k, name in enumerate(header) if re.search(r"\(\d+\)$", name)]
-            return Layout("canvas", header.index("ID"), self._column(wanted, ours))
-        if ours := [k for k, name in enumerate(header) if re.search(r"\|\d+$", name)]:
-            place = header.index("Username") if "Username" in header else 2
-            ours = [k for k in ours if "up to" not in header[k]]  # those are sums
-            return Layout("blackboard", place, self._column(wanted, ours))
-        name = wanted or Path(self.assignment.filename).stem
-        last = max(len(self.table.rows[k]) for k in self.lines)
-        if name in header:
-            last = header.index(name)
-        elif is_heading(header):
-            self.table.put(self.lines[0], last, name)
-        return Layout("", -1, last)
-
-    def _column(self, wanted: str | None, options: range | list[int]) -> int:
-        names, chapter = (
-            {k: self.header[k].casefold() for k in options},
-            int(self.assignment.chapter[:2]),
-        )
-        if wanted:
-            found = [k for k, name in names.items() if name == wanted.casefold()]
-            part = rf"(?<!\w){re.escape(wanted.casefold())}(?!\w)"
-            found = found or [k for k, name in names.items() if re.search(part, name)]
-        else:
-            numbered = rf"assignment[ _#]*0*{chapter}(?!\d)"
-            found = [k for k, name in names.items() if re.search(numbered, name)]
-            found = found or [
-                k
-                for k, name in names.items()
-                if len(names) == 1 and not re.search(r"\d.*[(\[]", name)
-            ]
-        if len(found) != 1:
-            listed = "; ".join(self.header[k] for k in found or options)
-            raise ValueError(f"say with --column which of these is for the marks: {listed}")
-        return found[0]
-
-    def _people(self) -> list[Person]:
-        platform, place, _ = self.layout
-        people = []
-        for k in self.lines[bool(platform) or is_heading(self.header) :]:
-            cells = self.table.texts(k) + [""] * len(self.header)
-            name = re.sub(r"^\D+", "", cells[place]) if platform == "moodle" else cells[place]
-            others = [cell for j, cell in enumerate(cells) if j != self.layout.mark]
-            if not platform or name:  # Canvas has rows for points and for posting, with no ID
-                people.append(
-                    Person(
-                        k,
-                        f"{platform}:{name}" if platform else "",
-                        others[: 6 if platform else None],
-                        halves(self.header, cells),
-                    )
-                )
-        return people
-
-    def _most(self, line: int) -> float | None:
-        """Return what the platform has this assignment out of."""
-        platform, _, column = self.layout
-        if platform == "blackboard":
-            points = re.search(r"\[[^\]\d]*([\d.,]+)", self.header[column])
-            return number(points[1]) if points else None
-        if platform == "canvas":
-            line = next(
-                (k for k in self.lines[1:4] if "Points Possible" in self.table.texts(k)[0]), 0
-            )
-        cells = self.table.texts(line) + [""] * (len(self.header) + 1)
-        return number(cells[column + (platform == "moodle")]) if platform else None
-
-    def fill(self, marked: list[tuple[Row, Result | None]], out: Path) -> list[str]:
+    def fill(self, marks: list[Mark], out: Path) -> list[str]:
         """Write the gradebook and the list of those who handed in nothing, and return notes."""
-        people, notes = self._people(), dict[str, None]()
-        counting = [(row, result) for row, result in marked if row["status"] != "superseded"]
-        pairs, doubts = match(people, counting)
-        for person in people:
-            if len(self.table.rows[person.line]) <= self.layout.mark:
-                self.table.put(person.line, self.layout.mark, "")
-        filled = [
-            self._enter(person, row, notes) for person, row in pairs if row["total"] is not None
-        ]
-        (target := out / "gradebook" / self.path.name).parent.mkdir(exist_ok=True)
+        layout, notes = self.layout, []
+        pairs, about_people = match(layout, marks)
+        for person in layout.people:
+            if len(self.table.rows[person.line]) <= layout.column:
+                self.table.put(person.line, layout.column, "")
+        entered = waiting = 0
+        for person, mark in pairs:
+            before = self.table.text(person.line, layout.column)
+            if mark.total is None:
+                waiting += 1
+                if number(before) is not None:
+                    notes.append(f"{mark.student} has no total, so the gradebook's {before} stays.")
+            elif refusal := layout.refusal(person):
+                notes.append(f"{mark.student} {refusal}, and was left so.")
+            else:
+                entered += 1
+                notes += self._enter(person, mark, mark.total)
+
+        target = out / outputs.FOLDER / self.path.name
         if target.resolve() == self.path.resolve():
             target = target.with_stem(f"{target.stem}-filled")
-        target.write_bytes(self.saved.encoded(str(self.table)))
+        outputs.save(target, self.saved.encoded(str(self.table)))
+        present = {person for person, mark in pairs if mark.file}
+        absent = [person.label for person in layout.people if person not in present]
+        outputs.save(out / ABSENT, "".join(f"{label}\n" for label in absent).encode())
 
-        present = {person.line for person, row in pairs if row.get("file")}
-        absent = [person.label for person in people if person.line not in present]
-        (listed := out / "nothing-handed-in.txt").write_text(
-            "".join(f"{n}\n" for n in absent), "utf-8"
-        )
-        waiting = f" {len(pairs) - len(filled)} have no total yet." * (len(filled) < len(pairs))
+        heading = layout.header[layout.column] if layout.column < len(layout.header) else ""
+        summary = f"Gradebook to upload: {target}, with marks for {entered}"
+        summary += f' under "{heading}".' if heading else "."
+        summary += f" {waiting} have no total yet." if waiting else ""
         return [
-            f"Gradebook to upload: {target}, with marks for {len(filled)}.{waiting}",
-            *notes,
-            *doubts,
-            f"On the list with no work ({len(absent)}): {listed}",
+            summary,
+            *dict.fromkeys(notes + layout.notes),
+            *about_people,
+            f"On the list with no work ({len(absent)}): {out / ABSENT}",
+            *outputs.retire(out, marks, [target, out / ABSENT], self.path),
         ]
 
-    def _enter(self, person: Person, row: Row, notes: dict[str, None]) -> float:
-        """Put one mark into the table, on the platform's scale, and return it."""
-        most, column = self._most(person.line) or row["out of"], self.layout.mark
-        cells = self.table.texts(person.line) + [""] * (column + 2)
-        if most != row["out of"]:
-            notes[f"Marks out of {row['out of']:g} were scaled to the gradebook's {most:g}."] = None
-        mark = round(max(0, row["total"]) * most / row["out of"], 2)
-        if self.layout.platform == "moodle" and mark > most:
-            notes[f"Moodle takes no more than {most:g}, so {row['student']} has that."] = None
-            mark = most
-        if cells[column].upper() == "EX":
-            notes[f"{row['student']} is excused in the gradebook, and was left so."] = None
-            return mark
-        if number(cells[column]) not in (None, mark):
-            notes[f"For {row['student']}, {mark:g} replaces the gradebook's {cells[column]}."] = (
-                None
-            )
-        comma = self.table.delimiter == ";" or re.fullmatch(r"\d+,\d+", cells[column + 1])
-        self.table.put(person.line, column, f"{mark:g}".replace(".", "," if comma else "."))
-        if (
-            row["comment"]
-            and self.layout.platform == "moodle"
-            and "Feedback comments" in self.header
-        ):
-            text = html.escape(row["comment"], quote=False).replace(
-                "\n", "<br>"
-            )  # Moodle shows HTML
-            self.table.put(person.line, self.header.index("Feedback comments"), f"<p>{text}</p>")
-        return mark
+    def _enter(self, person: Person, mark: Mark, total: float) -> list[str]:
+        """Put one total into the table, on the gradebook's scale, and return notes."""
+        layout, notes = self.layout, []
+        most = layout.maximum or mark.out_of
+        if not layout.maximum:
+            notes.append(f"The list gives no maximum, so the marks are out of {most:g}.")
+        elif most != mark.out_of:
+            notes.append(f"Marks out of {mark.out_of:g} were scaled to the gradebook's {most:g}.")
+        value = round(total * most / mark.out_of, 2)
+        if value < 0:
+            notes.append(f"The total of {mark.student} is below 0, so they have 0.")
+        if value > most and not layout.allows_extra_credit:
+            platform = layout.platform.capitalize()
+            notes.append(f"{platform} takes no more than {most:g}, so {mark.student} has that.")
+            value = most
+        value = max(0.0, value)
+        written = f"{value:.2f}".rstrip("0").rstrip(".")
+        before = self.table.text(person.line, layout.column)
+        if number(before.removesuffix("%")) not in (None, value):
+            notes.append(f"For {mark.student}, {written} replaces the gradebook's {before}.")
+        self.table.put(person.line, layout.column, written.replace(".", layout.decimal_sign))
+        if mark.comment:
+            layout.enter_comment(person, mark.comment)
+        return notes
+
+
+def _layout(text: str, request: Request) -> Layout:
+    """Return the text as a gradebook of whichever kind it is.
+
+    A class list takes unscaled marks, so nothing of a platform's may be mistaken for one. A title
+    above the headings can hide the delimiter, so each is tried.
+    """
+    likeliest = Table(text)
+    if not likeliest.lines:
+        raise ValueError("it is empty")
+    others = (Table(text, each) for each in DELIMITERS if each != likeliest.delimiter)
+    for table in (likeliest, *others):
+        for kind in (canvas.Export, blackboard.GradeCentre, moodle.Worksheet):
+            if (header_line := kind.find_header(table)) is not None:
+                _check_shape(table, header_line, kind.platform.capitalize())
+                return kind(table, header_line, request)
+    return ClassList(likeliest, request)
+
+
+def _check_shape(table: Table, header_line: int, platform: str) -> None:
+    """Raise ValueError if a platform's table has been so edited that it would be misread."""
+    remedy = f"download it from {platform} again, and give it here as it comes"
+    if header_line != table.lines[0]:
+        raise ValueError(
+            f"{platform} needs its headings first, but they are in row {header_line + 1}; "
+            f"delete the rows above them, or {remedy}"
+        )
+    width = len(table.rows[header_line])
+    for line in table.lines:
+        if len(table.rows[line]) > width and any(table.texts(line)[width:]):
+            raise ValueError(f"row {line + 1} has more cells than there are headings; {remedy}")

@@ -1,123 +1,106 @@
 """Matching marked work to the people on a list. In any doubt, nobody gets the mark."""
 
 import re
-import unicodedata
 from collections import Counter
-from itertools import combinations
-from typing import NamedTuple
 
-from ..autograde.results import Result
-from ..marks.columns import Row, called
-from .downloads import origin_of
+from .layout import Claim, Layout, Person
+from .names import unrelated, words
+from .records import Mark
 
-HEADINGS = r"(?i)\b(\w*names?|student\w*|e-?mail|id|number|user\w*|login|nom|nombre|candidate)\b"
-NAMES, WHOLE = r"(?i)name|nom|naam|apellido|first|last|given|family", r"(?i)user|login|full"
+Aliases = dict[Person, set[tuple[str, ...]]]
+STUDENT_NUMBER = re.compile(r"[^\W_]*\d{3}[^\W_]*")  # or a username with a number in it
+REMEDY = (
+    'To settle these, add a column "list id" to marks.csv, enter there their number, username or '
+    "email from the list, and mark again. For a group, enter each member's, with semicolons "
+    "between. Until then they count as absent."
+)
 
 
-class Person(NamedTuple):
-    """A line of a list. Its `key` is like a row's platform id, if a platform wrote the list.
+def match(layout: Layout, marks: list[Mark]) -> tuple[list[tuple[Person, Mark]], list[str]]:
+    """Return each person with their mark, and notes on groups and on marks that were not placed."""
+    claims = list(zip(marks, _claims(layout, marks), strict=True))
+    # Work that is there outranks a row whose file has gone.
+    with_work = {
+        person for mark, claim in claims if not mark.file_missing for person in claim.people
+    }
+    claims = [
+        (mark, claim)
+        for mark, claim in claims
+        if not mark.file_missing or with_work.isdisjoint(claim.people)
+    ]
+    times_claimed = Counter(person for _, c in claims if not c.doubt for person in c.people)
+    pairs, notes, doubts = [], [], []
+    for mark, claim in claims:
+        if claim.doubt:
+            doubts.append(f"No mark was entered for {mark.described}, who {claim.doubt}.")
+            continue
+        is_group = len(claim.people) > 1
+        for person in claim.people:
+            if times_claimed[person] == 1:
+                pairs.append((person, mark))
+            else:
+                who = f"{person.label} in {mark.described}" if is_group else mark.described
+                doubts.append(
+                    f"No mark was entered for {who}, who is one of two rows for the same person."
+                )
+        if is_group:
+            notes.append(f"{mark.described} is a group of {len(claim.people)}, who share its mark.")
+    return pairs, notes + doubts + ([REMEDY] if doubts else [])
 
-    `halves` are those of its cells that hold only a part of the name.
+
+def _claims(layout: Layout, marks: list[Mark]) -> list[Claim]:
+    """Return who each mark is for: as the lecturer says, or by the platform's id, or by name."""
+    has_ids = [k for k, m in enumerate(marks) if m.platform and m.platform == layout.platform]
+    by_id = dict(zip(has_ids, layout.identify([marks[k] for k in has_ids]), strict=True))
+    aliases = {person: person.aliases() for person in layout.people}
+    claims = []
+    for place, mark in enumerate(marks):
+        if mark.list_id:
+            claims.append(_as_stated(mark.list_id, layout.people))
+        elif place in by_id:
+            claims.append(by_id[place])
+        elif mark.anonymous:
+            claims.append(Claim.one_of([]))
+        else:
+            claims.append(_by_name(mark, aliases))
+    return claims
+
+
+def _as_stated(list_id: str, people: list[Person]) -> Claim:
+    """Return those whom the lecturer names, each by their id or one of their cells."""
+    members = []
+    for stated in filter(None, map(str.strip, list_id.casefold().split(";"))):
+        claim = Claim.one_of([p for p in people if stated in map(str.casefold, [p.id, *p.cells])])
+        if claim.doubt:
+            return Claim(claim.people, f"has the list id {stated!r}, which {claim.doubt}")
+        members += claim.people
+    return Claim(list(dict.fromkeys(members))) if members else Claim.one_of([])
+
+
+def _by_name(mark: Mark, aliases: Aliases) -> Claim:
+    """Return the person that the notebook's signature and the file's name point to.
+
+    A number or a username in the file's name tells namesakes apart. But it may be mistyped, so it
+    does not outweigh a name that is plainly someone else's.
     """
 
-    line: int
-    key: str
-    cells: list[str]
-    halves: list[str]
+    def called(*texts: str) -> list[Person]:
+        """Return those who go by any of these."""
+        wanted = set(map(words, texts))
+        return [person for person, names in aliases.items() if wanted & names]
 
-    @property
-    def label(self) -> str:
-        telling = [cell for cell in self.cells if cell and not re.fullmatch(r"\d+[.,]\d+", cell)]
-        return " ".join(", ".join(telling[:3]).split())
-
-    @property
-    def names(self) -> set[tuple[str, ...]]:
-        """Each cell but for half a name, and each two together. An address ends at its @."""
-        cells = [cell.partition("@")[0] for cell in self.cells[:8] if cell]
-        pairs = [pair for pair in combinations(cells, 2) if not re.search(r"\d", "".join(pair))]
-        joined = [a + b for pair in pairs for a, b in (pair, pair[::-1])]  # as Canvas writes names
-        alone = [cell.partition("@")[0] for cell in self.cells[:8] if cell not in self.halves]
-        return {_words(text) for text in (*alone, *map(" ".join, pairs), *joined)} - {()}
-
-
-def is_heading(cells: list[str]) -> bool:
-    return any(
-        re.search(HEADINGS, cell.replace("_", " ")) and not re.search(r"[@\d]", cell)
-        for cell in cells
-    )
-
-
-def halves(header: list[str], cells: list[str]) -> list[str]:
-    """Return the cells among which a name is split. Without headings, any words may be such."""
-    if is_heading(header) and sum(map(bool, header)) > 1:  # and not a title
-        named = [re.search(NAMES, name) and not re.search(WHOLE, name) for name in header]
-    else:
-        named = [bool(cell) and not re.search(r"[@\d]", cell) for cell in cells]
-    found = [cell for cell, is_name in zip(cells, named, strict=False) if is_name]
-    return found if len(found) > 1 else []
-
-
-def _words(text: str) -> tuple[str, ...]:
-    bare = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
-    return tuple(sorted(re.findall(r"[^\W_]+", re.sub("['’]", "", bare.casefold()))))
-
-
-def match(
-    people: list[Person], marked: list[tuple[Row, Result | None]]
-) -> tuple[list[tuple[Person, Row]], list[str]]:
-    """Return each person with their row, and a note on every row that found no one person."""
-    names = {person.line: person.names for person in people}
-    found = [(row, _candidates(row, result, people, names)) for row, result in marked]
-    # Work that is there outranks a row whose file has gone.
-    live = {p.line for row, options in found for p in options if row["status"] != "file missing"}
-    found = [
-        (r, o) for r, o in found if r["status"] != "file missing" or not {p.line for p in o} & live
-    ]
-    claims = Counter(options[0].line for _, options in found if len(options) == 1)
-    pairs, doubts = [], []
-    for row, options in found:
-        if len(options) == 1 and claims[options[0].line] == 1:
-            pairs.append((options[0], row))
-        else:
-            why = (
-                "is not on the list" if not options else "could be more than one person on the list"
-            )
-            why = "is one of two rows for the same person" if len(options) == 1 else why
-            doubts.append(f"No mark was entered for {called(row)}, who {why}.")
-    if doubts:
-        doubts.append(
-            'To settle these, add a column "list id" to marks.csv, enter there their number, '
-            "username or email from the list, and mark again. Until then they count as absent."
+    by_name, by_file = called(mark.student) or called(mark.signature), called(mark.label)
+    numbers = STUDENT_NUMBER.findall(mark.label)
+    if mark.platform == "blackboard":
+        numbers.append(mark.id)
+    by_number = called(*numbers)
+    if len(by_number) == 1:
+        (person,) = by_number
+        is_someone_else = (by_name and person not in by_name) or (
+            not by_name and unrelated(mark.signature, person.name)
         )
-    return pairs, doubts
-
-
-def _candidates(
-    row: Row, result: Result | None, people: list[Person], names: dict[int, set[tuple[str, ...]]]
-) -> list[Person]:
-    if stated := row.get("list id"):
-        return [p for p in people if stated.casefold() in map(str.casefold, p.cells)]
-    platform, _, own = (key := row.get("platform id", "")).partition(":")
-    student = result and result.student
-    if platform and any(person.key.startswith(f"{platform}:") for person in people):
-        if platform == "blackboard" and student and (whole := origin_of(student.counted.file.path)):
-            # The list settles where the title ends and the username begins.
-            ends = [p for p in people if whole.id.endswith("_" + p.key.partition(":")[2])]
-            exact = [person for person in people if person.key == key]
-            return exact or sorted(ends, key=lambda person: len(person.key))[-1:]
-        return [person for person in people if person.key == key]
-    if student and student.is_anonymous:
-        return []
-    # A number or a username in a file's name is surer than a name.
-    clues = [
-        own * (platform == "blackboard"),
-        *re.findall(r"[^\W_]*\d{3}[^\W_]*", student.label if student else ""),
-    ]
-
-    def called_any(*texts: str) -> list[Person]:
-        return [person for person in people if set(map(_words, texts)) & names[person.line]]
-
-    by_name = called_any(row["student"]) or called_any(student.signature if student else "")
-    by_file = called_any(student.label) if student else []
+        if is_someone_else and not mark.origin:  # a platform knows who uploaded it
+            return Claim([], f"has the number that the list gives to {person.name or person.label}")
     # If the name and the file point to different people, both are in doubt.
-    return called_any(*clues) or [p for p in by_name if p in by_file] or by_name + by_file
+    by_both = [person for person in by_name if person in by_file]
+    return Claim.one_of(by_number or by_both or by_name + by_file)

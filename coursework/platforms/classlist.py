@@ -1,0 +1,35 @@
+"""A class list that no platform wrote: names or numbers, with or without headings."""
+
+from .layout import Layout, Request
+from .names import is_heading, listed_name
+from .table import Table
+
+
+class ClassList(Layout):
+    """Any table of people. The marks go, unscaled, into the column named or into a new last one."""
+
+    def __init__(self, table: Table, request: Request) -> None:
+        """Find the column for the marks, or add it."""
+        header_line = _first_line_below_titles(table)
+        super().__init__(table, header_line)
+        has_headings = is_heading(self.header)
+        heading = request.column or request.new_heading
+        if heading in self.header:
+            self.column = self.header.index(heading)
+        else:
+            self.column = max(len(table.rows[line]) for line in table.lines)
+            if has_headings:
+                table.put(header_line, self.column, heading)
+        lines = self.body if has_headings else [header_line, *self.body]
+        self.people = [
+            self.person(line, listed_name(self.header, table.texts(line))) for line in lines
+        ]
+
+
+def _first_line_below_titles(table: Table) -> int:
+    """Return the line of headings if only lines of one cell are above it, or else the first."""
+    for line in table.lines:
+        cells = [cell for cell in table.texts(line) if cell]
+        if len(cells) > 1:
+            return line if is_heading(cells) else table.lines[0]
+    return table.lines[0]
