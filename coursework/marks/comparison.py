@@ -2,8 +2,8 @@
 
 import contextlib
 import re
-import unicodedata
 
+from ..platforms.names import words
 from ..text import number
 from .columns import is_added, is_numeric
 from .sheet import normalised
@@ -57,12 +57,5 @@ def is_same_name(first: str, second: str) -> bool:
     """
     if _is_garbled(first, second) or _is_garbled(second, first):
         return True
-    fewer, more = sorted((_words(first), _words(second)), key=len)
+    fewer, more = sorted((set(words(first)), set(words(second))), key=len)
     return fewer <= more if fewer else first == second
-
-
-def _words(name: str) -> set[str]:
-    """Return the words of a name, in lower case and without accents."""
-    letters = unicodedata.normalize("NFKD", name.casefold())
-    plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
-    return set(re.findall(r"[^\W_]+", plain))
