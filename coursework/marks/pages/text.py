@@ -10,7 +10,7 @@ from latex2mathml.converter import convert_to_element
 from markdown_it import MarkdownIt
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
-LONGEST = 30_000  # characters typeset; any more are shown as they are
+LONGEST = 30_000  # characters typeset; a longer text is shown as it is
 MATHML = set(
     "math mrow mi mn mo mtext mspace mfrac msqrt mroot msub msup msubsup munder mover munderover "
     "mtable mtr mtd mstyle mpadded mphantom menclose".split()
@@ -18,21 +18,23 @@ MATHML = set(
 
 
 def _mathml(element: Any) -> str:
+    """Return a converted formula as MathML, with only the tags and attributes that cannot act."""
     tag = element.tag if element.tag in MATHML else "mrow"
     kept = ("display", "stretchy", "mathvariant", "accent", "linethickness")
     attributes = "".join(f' {n}="{escape(element.attrib[n])}"' for n in kept if n in element.attrib)
-    attributes += ' width="0.25em"' * (tag == "mspace")
+    if tag == "mspace":
+        attributes += ' width="0.25em"'
     inside = escape(unescape(element.text or "")) + "".join(map(_mathml, element))
     return f"<{tag}{attributes}>{inside}</{tag}>"
 
 
 def _formula(tex: str, options: dict[str, Any]) -> str:
+    """Return TeX as MathML, or as code if it cannot be converted."""
     tex = tex.replace("{,}", r"\text{,}").replace("{aligned}", "{align*}")
     try:
         if "command" not in tex and r"\def" not in tex:  # a macro could expand for ever
-            return _mathml(
-                convert_to_element(tex, display="block" if options["display_mode"] else "inline")
-            )
+            display = "block" if options["display_mode"] else "inline"
+            return _mathml(convert_to_element(tex, display=display))
     except Exception:  # the converter has a dozen kinds, and the TeX is readable as it stands
         pass
     return f"<code>{escape(tex)}</code>"
@@ -46,14 +48,17 @@ _MARKDOWN.use(
 
 
 def typeset(text: str) -> str:
+    """Return Markdown with $ maths as HTML. Links, images and tags in it stay as text."""
     return _MARKDOWN.render(text) if len(text) <= LONGEST else verbatim(text)
 
 
 def verbatim(text: str) -> str:
+    """Return text as HTML that shows it just as it is."""
     return f"<pre>{escape(text)}</pre>"
 
 
 def out_of(mark: float | None, most: float) -> str:
+    """Return a mark as "3 / 4", or say that there is none yet."""
     return "not yet marked" if mark is None else f"{mark:g} / {most:g}"
 
 
@@ -63,11 +68,11 @@ def page(title: str, body: str, script: str = "") -> str:
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
     policy = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; "
     policy += f"script-src 'sha256-{digest}'"
+    script_element = f"<script>{script}</script>" if script else ""
     return (
         '<!doctype html><html lang="en"><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width">'
         f'<meta http-equiv="Content-Security-Policy" content="{policy}">'
         f"<title>{escape(title)}</title><style>{style}</style><h1>{escape(title)}</h1>{body}"
-        + f"<script>{script}</script>" * bool(script)
-        + "</html>"
+        f"{script_element}</html>"
     )
