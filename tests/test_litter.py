@@ -113,8 +113,8 @@ def test_the_handout_and_the_library_in_it_are_the_same(littered, tmp_path):
 def test_the_same_assignments_are_found_and_marks_stay_cached(littered):
     code = (
         "from coursework.assignments.catalogue import chapters, versions\n"
-        "from coursework.autograde import results\n"
-        "print([len(versions(c)) for c in chapters('all')], results._rules(''))"
+        "from coursework.autograde import cache\n"
+        "print([len(versions(c)) for c in chapters('all')], cache.rules_digest(''))"
     )
     assert python(littered, "-c", code) == python(ROOT, "-c", code)
 

@@ -9,6 +9,7 @@ from pathlib import Path
 import sirlib
 from sirlib.data.catalogue import bundled
 
+from . import obstacles
 from .sandbox import SCRATCH
 
 PACKAGE = Path(__file__).resolve().parents[1]
@@ -16,50 +17,67 @@ SYSTEM = "/usr /bin /lib /lib32 /lib64 /etc/ld.so.cache /etc/alternatives /etc/l
 SCRATCH_BYTES = 2**28
 
 
-class Unavailable(Exception):
-    """Code cannot be confined here; the argument says why."""
-
-
 def bubblewrap(private: list[Path]) -> list[str]:
     """Return the start of a command that sees only Python, sirlib, and two empty folders.
 
     The repository, the home folder and `private` are hidden, even if they lie inside those.
+    Raise `Unavailable` if there is no bubblewrap to run.
     """
     if sys.platform != "linux":
-        raise Unavailable("that needs Linux")
-    if not (program := shutil.which("bwrap")):
-        raise Unavailable("bubblewrap is not installed (on Debian, apt-get install bubblewrap)")
-    command = [program, "--die-with-parent", "--new-session", "--as-pid-1", "--cap-drop", "ALL"]
-    command += [f"--unshare-{kind}" for kind in ("net", "pid", "ipc", "uts", "cgroup-try")]
-    if os.getuid():
-        command += ["--unshare-user"]
+        raise obstacles.not_linux()
+    program = shutil.which("bwrap")
+    if not program:
+        raise obstacles.not_installed()
+    return [program, *_isolation(), *_scratch_mounts(program), *_read_only_mounts(private)]
+
+
+def _isolation() -> list[str]:
+    """Return the options that take away the network, other processes and special rights."""
+    options = ["--die-with-parent", "--new-session", "--as-pid-1", "--cap-drop", "ALL"]
+    options += [f"--unshare-{kind}" for kind in ("net", "pid", "ipc", "uts", "cgroup-try")]
+    if os.getuid() != 0:
+        options += ["--unshare-user"]
     else:  # for the worker, which gives each submission a user with no rights
         for right in ("SETUID", "SETGID", "KILL", "DAC_OVERRIDE", "FOWNER"):
-            command += ["--cap-add", f"CAP_{right}"]
+            options += ["--cap-add", f"CAP_{right}"]
+    return options
 
-    options = subprocess.run([program, "--help"], capture_output=True, text=True).stdout
-    size = ["--size", str(SCRATCH_BYTES)] * ("--size" in options)
-    command += ["--proc", "/proc", "--dev", "/dev"]
+
+def _scratch_mounts(program: str) -> list[str]:
+    """Return the options for /proc, /dev and the writable folders, capped if bubblewrap can."""
+    try:
+        usage = subprocess.run([program, "--help"], capture_output=True).stdout
+    except OSError as error:
+        raise obstacles.failed_to_start(f"bwrap: {error}") from None
+    size = ["--size", str(SCRATCH_BYTES)] if b"--size" in usage else []
+    options = ["--proc", "/proc", "--dev", "/dev"]
     for folder in SCRATCH:
-        command += [*size, "--perms", "1777", "--tmpfs", str(folder)]
+        options += [*size, "--perms", "1777", "--tmpfs", str(folder)]
+    return options
 
+
+def _read_only_mounts(private: list[Path]) -> list[str]:
+    """Return the options that show what Python needs, and cover any secret folder within it."""
     shown = _needed()
     secrets = {path.resolve() for path in (PACKAGE.parent, Path.home(), *private)}
-    hidden = {
-        s for s in secrets if s.is_dir() and any(s != p and s.is_relative_to(p) for p in shown)
-    }
+    hidden = {path for path in secrets if path.is_dir() and _is_inside(path, shown)}
     hidden |= _ways_through_scratch(shown)
+    options = []
     # A deeper path is mounted over the one that holds it.
     for path in sorted(shown | hidden, key=lambda path: (len(path.parts), path)):
         if path in hidden:
-            command += ["--tmpfs", str(path)]
-        elif not any(path.is_relative_to(other) and path != other for other in shown) or any(
-            map(path.is_relative_to, hidden)
-        ):
-            command += ["--perms", "0755", "--dir", str(path.parent), "--ro-bind", *[str(path)] * 2]
+            options += ["--tmpfs", str(path)]
+        elif _is_inside(path, hidden) or not _is_inside(path, shown):
+            options += ["--perms", "0755", "--dir", str(path.parent)]
+            options += ["--ro-bind", str(path), str(path)]
     for path in (*hidden, Path("/dev"), Path("/")):
-        command += ["--remount-ro", str(path)]
-    return command
+        options += ["--remount-ro", str(path)]
+    return options
+
+
+def _is_inside(path: Path, folders: set[Path]) -> bool:
+    """Return whether a path lies strictly within one of the folders."""
+    return not folders.isdisjoint(path.parents)
 
 
 def _ways_through_scratch(shown: set[Path]) -> set[Path]:
@@ -72,6 +90,7 @@ def _ways_through_scratch(shown: set[Path]) -> set[Path]:
 
 
 def _needed() -> set[Path]:
+    """Return the paths that the worker must read, both as named and with links resolved."""
     prefixes = {sys.prefix, sys.base_prefix}
     python = [Path(p, part) for p in prefixes for part in ("bin", "lib", "lib64", "pyvenv.cfg")]
     packages = [Path(entry) for entry in sys.path if entry.endswith("-packages")]

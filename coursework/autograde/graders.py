@@ -7,37 +7,50 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ..files import Unmarkable
-from .confinement import Unavailable
+from .obstacles import failed_to_start
 from .processes import STARTING_TIME, Confined, Line, Unconfined
 
+# Reads the standard library, sirlib and its data, and writes a file.
 TRIAL = "import colorsys, sirlib.pictures.diagram; sirlib.load('boarding_school'); open('a', 'w')"
 
 
 class Graders:
-    """A few processes that share out the work. `exposed` says why they are not confined, if so."""
+    """A few processes that share out the work. They are all confined, or none is."""
 
     def __init__(self, jobs: int, private: list[Path], confined: bool = True) -> None:
-        self.exposed = "" if confined else "you asked for that"
-        self.all: list[Confined | Unconfined] = []
-        try:
-            self.all = [Confined(private) for _ in range(jobs * confined)]
-            for sandbox in self.all[:1]:
-                with sandbox.line() as line:
-                    begin(line, {}, STARTING_TIME)
-                    errors = line.ask({"kind": "own", "source": TRIAL}, STARTING_TIME)["errors"]
-                if errors:
-                    raise Unavailable(f"Python does not work in the sandbox ({errors[0]['text']})")
-        except (Unavailable, Unmarkable) as reason:
-            self.close()
-            self.exposed = reason.args[-1]
-        if self.exposed:
-            self.all = [Unconfined() for _ in range(jobs)]
+        """Prepare `jobs` processes, from which the `private` folders are hidden.
+
+        Raise `Unavailable` if they are to be confined and cannot be. Only the caller may decide
+        to go on without confinement.
+        """
+        self.all: list[Confined | Unconfined] = [
+            Confined(private) if confined else Unconfined() for _ in range(jobs)
+        ]
+        # Last in, first out, so that a sandbox which has already started is used first.
         self.idle: queue.LifoQueue[Confined | Unconfined] = queue.LifoQueue()
-        for grader in self.all[::-1]:
+        for grader in self.all:
             self.idle.put(grader)
+        if confined:
+            try:
+                self._try_a_sandbox()
+            except BaseException:
+                self.close()
+                raise
+
+    def _try_a_sandbox(self) -> None:
+        """Run a line of our own in one sandbox, and raise `Unavailable` if that fails."""
+        try:
+            with self.line() as line:
+                begin(line, {}, STARTING_TIME)
+                errors = line.ask({"kind": "own", "source": TRIAL}, STARTING_TIME)["errors"]
+        except Unmarkable as problem:
+            raise failed_to_start(problem.args[-1]) from None
+        if errors:
+            raise failed_to_start(errors[0]["text"])
 
     @contextlib.contextmanager
     def line(self) -> Iterator[Line]:
+        """Wait for an idle grader, and lend a line to a fresh process in it."""
         grader = self.idle.get()
         try:
             with grader.line() as line:
@@ -46,6 +59,7 @@ class Graders:
             self.idle.put(grader)
 
     def close(self) -> None:
+        """End every sandbox."""
         for grader in self.all:
             grader.close()
 

@@ -1,76 +1,162 @@
 """Running a student's work against its assignment's checks, and wording what went wrong."""
 
 import re
+from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple, TypedDict
 
 from ..intake.submissions import SIGNATURE, Work
 from ..text import printable
 from .graders import begin
 from .processes import Line
+from .sandbox import LIBRARIES
 
 NOT_ATTEMPTED = "Not attempted."
 GRACE = 10  # seconds allowed for a cell to notice that its time is up
 
 
-def grade(work: Work, files: dict[str, bytes], line: Line, timeout: float) -> dict[str, Any]:
-    """Return each task's score, hint and evidence, what was printed, and what else went wrong."""
-    result: dict[str, Any] = {"scores": [], "hints": [], "evidence": [], "printed": []}
-    errors: list[dict[str, Any]] = []
-    missing, late, tried = set(), False, set()
+class Graded(TypedDict):
+    """What running a notebook found, in a form that JSON can hold.
+
+    `printed` has an entry for each step, and the other lists but `missing` one for each task. A
+    task's entry in `version_doubts` says why its failure may be due to a library's version, or is
+    empty. `missing` names the packages that could not be imported.
+    """
+
+    scores: list[float]
+    hints: list[str]
+    evidence: list[list[str]]
+    version_doubts: list[str]
+    printed: list[str]
+    timed_out: bool
+    missing: list[str]
+
+
+class Error(NamedTuple):
+    """An exception in the student's process, raised in the check of `task` or a cell above it.
+
+    `library` names the library whose version may have caused it, or is empty.
+    """
+
+    name: str
+    text: str
+    task: int
+    line: int = 0
+    library: str = ""
+
+    def __str__(self) -> str:
+        """Quote it as the last line of a traceback would."""
+        return _clean(f"{self.name}: {self.text}").removesuffix(": ")
+
+
+class Verdict(NamedTuple):
+    """What failed, in a `hint` that other students may share, and this student's own `evidence`."""
+
+    hint: str
+    evidence: list[str]
+
+
+def grade(work: Work, files: dict[str, bytes], line: Line, timeout: float) -> Graded:
+    """Run the work's steps in the process at the end of `line`, with `files` in its folder.
+
+    Each step has `timeout` seconds. Raise `Unmarkable` if the process dies or cannot be stopped.
+    """
+    graded = Graded(
+        scores=[], hints=[], evidence=[], version_doubts=[], printed=[], timed_out=False, missing=[]
+    )
+    earlier: list[Error] = []  # raised outside the checks
+    missing: set[str] = set()
+    attempted = False  # whether the student has written any code since the last check
     begin(line, files, timeout)
     for step in work.steps:
         reply = line.ask(step, timeout + GRACE)
-        late |= bool(reply["late"])
-        missing |= {_clean(e["missing"]).split(".")[0] for e in reply["errors"] if e["missing"]}
-        task = len(result["scores"]) + 1
-        result["printed"].append(_clean(reply["printed"]) if step["kind"] == "own" else "")
-        tried |= (
-            {task} if step["kind"] == "own" and not SIGNATURE.fullmatch(step["source"]) else set()
-        )
-        if step["kind"] == "check":
-            failed = reply["late"] or reply["errors"]
-            hint, evidence = _verdict(reply, errors, task, timeout) if failed else ("", [])
-            if task not in tried and [error["name"] for error in reply["errors"]] == ["NameError"]:
-                hint, evidence = NOT_ATTEMPTED, []
-            result["scores"].append(0 if failed else step["points"])
-            result["hints"].append(hint)
-            result["evidence"].append(evidence)
-        else:
-            overrun = [{"name": "Timeout", "text": f"it ran for over {timeout:g} s", "line": 0}]
-            errors += [e | {"task": task} for e in reply["errors"] + overrun * reply["late"]]
-    own = {Path(name).stem for name in files}
+        task = len(graded["scores"]) + 1
+        errors = [
+            Error(error["name"], error["text"], task, error["line"], error["library"])
+            for error in reply["errors"]
+        ]
+        missing |= {_clean(error["missing"]) for error in reply["errors"] if error["missing"]}
+        graded["timed_out"] |= bool(reply["late"])
+        graded["printed"].append(_clean(reply["printed"]) if step["kind"] == "own" else "")
+        if step["kind"] != "check":
+            earlier += errors
+            if reply["late"]:
+                earlier.append(Error("Timeout", f"it ran for over {timeout:g} s", task))
+            if step["kind"] == "own" and not SIGNATURE.fullmatch(step["source"]):
+                attempted = True
+            continue
+
+        verdict, doubt = Verdict("", []), ""
+        if reply["late"]:
+            verdict = Verdict(f"It ran for more than {timeout:g} s.", [])
+        elif errors and errors[0].name == "NameError" and not attempted:
+            verdict = Verdict(NOT_ATTEMPTED, [])
+        elif errors:
+            verdict = _verdict(errors[0], list(map(_clean, reply.get("evidence", []))), earlier)
+        if errors and verdict.hint != NOT_ATTEMPTED:
+            doubt = _version_doubt(errors[0], earlier, reply, task in work.passed_when_saved)
+        graded["scores"].append(0 if reply["late"] or errors else step["points"])
+        graded["hints"].append(verdict.hint)
+        graded["evidence"].append(verdict.evidence)
+        graded["version_doubts"].append(doubt)
+        attempted = False
+
+    own_modules = {Path(name).stem for name in files}
     # Colab's own package, google, cannot be installed, and no answer needs it.
-    return result | {"timed_out": late, "missing": sorted(missing - own - {"google"})}
+    graded["missing"] = sorted(missing - own_modules - {"google"})
+    return graded
 
 
-def _verdict(
-    reply: dict[str, Any], earlier: list[dict[str, Any]], task: int, timeout: float
-) -> tuple[str, list[str]]:
-    """Return what failed, in words that other students may share, and this student's details."""
-    if reply["late"]:
-        return f"It ran for more than {timeout:g} s.", []
-    error, evidence = reply["errors"][0], list(map(_clean, reply.get("evidence", [])))
-    if error["name"] == "AssertionError" and error["text"]:
-        return _clean(error["text"]), evidence
-    # A name that is missing is only the symptom of an earlier error.
-    real = [e for e in earlier if e["name"] != "NotImplementedError" or e["task"] == task]
-    causes = [e for e in real if e["task"] == task] or real
-    if error["name"] == "NameError" and causes:
-        cause = next((e for e in causes if e["name"] != "NameError"), causes[0])
-        if cause["name"] == "NameError" and real[0]["name"] != "NameError":
-            cause = real[0]
-        place = f"line {cause['line']} of a cell" if cause["line"] else "a cell"
-        evidence = [f"That was in {place} above check {cause['task']}. It led to {_said(error)}"]
+def _verdict(error: Error, evidence: list[str], earlier: list[Error]) -> Verdict:
+    """Word the error that failed a check, or the `earlier` one that led to it."""
+    if error.name == "AssertionError" and error.text:
+        return Verdict(_clean(error.text), evidence)
+    if error.name == "NameError" and (cause := _cause_of_missing_name(error.task, earlier)):
+        place = f"line {cause.line} of a cell" if cause.line else "a cell"
+        evidence = [f"That was in {place} above check {cause.task}. It led to {error}"]
         error = cause
-    return (
-        (NOT_ATTEMPTED, []) if error["name"] == "NotImplementedError" else (_said(error), evidence)
-    )
+    if error.name == "NotImplementedError":
+        return Verdict(NOT_ATTEMPTED, [])
+    return Verdict(str(error), evidence)
 
 
-def _said(error: dict[str, Any]) -> str:
-    return _clean(f"{error['name']}: {error['text']}").removesuffix(": ")
+def _cause_of_missing_name(task: int, earlier: list[Error]) -> Error | None:
+    """Return the earlier error that most likely left a name undefined, if there was any.
+
+    One in the task's own cells is preferred, and any other kind to a further NameError. That
+    another task was left unattempted is no cause.
+    """
+    real = [e for e in earlier if e.name != "NotImplementedError" or e.task == task]
+    candidates = [e for e in real if e.task == task] or real
+    if not candidates:
+        return None
+    return next((e for e in (*candidates, real[0]) if e.name != "NameError"), candidates[0])
+
+
+def _version_doubt(
+    error: Error, earlier: list[Error], reply: dict[str, Any], passed_when_saved: bool
+) -> str:
+    """Return why a failed check might have passed with other versions of the libraries, or ""."""
+    for suspect in (error, *reversed(earlier)):
+        if suspect.library in LIBRARIES:
+            said = str(suspect).partition("\n")[0][:120]
+            return f"{_installed(suspect.library)} raised {said}"
+    # pandas 3 changed many results without any error, such as that of df["a"][0] = 1.
+    if reply.get("uses_pandas"):
+        return f"it uses pandas, and {_installed('pandas')} differs in many ways from pandas 2"
+    # This catches a difference that nobody foresaw. A missing name or package is none.
+    is_missing = error.name in ("NameError", "ModuleNotFoundError")
+    if passed_when_saved and reply.get("failed_visibly") and not is_missing:
+        installed = ", ".join(map(_installed, ("numpy", "scipy", "sympy")))
+        return f"the saved notebook shows this check passing, but it fails with {installed}"
+    return ""
+
+
+def _installed(library: str) -> str:
+    """Return a library's name with the marker's version of it."""
+    return f"{library} {version(library)}"
 
 
 def _clean(text: Any) -> str:
+    """Return text from a student's process without colour codes, or what no file could store."""
     return printable(re.sub(r"\x1b\[[0-9;]*m", "", str(text))).rstrip()

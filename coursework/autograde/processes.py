@@ -18,11 +18,14 @@ from typing import Any
 import psutil
 
 from ..files import Unmarkable
-from .confinement import PACKAGE, Unavailable, bubblewrap
+from .confinement import PACKAGE, bubblewrap
+from .obstacles import failed_to_start
 from .sandbox import MOST_MEMORY
 
 WORKER = [sys.executable, "-m", "coursework.autograde.sandbox.worker"]
-LONGEST_REPLY, STARTING_TIME = 2**20, 120
+LONGEST_REPLY = 2**20  # bytes
+MOST_UNREAD = 9  # replies; a process that sends more is no longer listened to
+STARTING_TIME = 120  # seconds
 SETTINGS = {
     "OMP_NUM_THREADS": "1",
     "OPENBLAS_NUM_THREADS": "1",
@@ -36,22 +39,26 @@ class Line:
     """A conversation with a submission's process, which may die, hang or talk nonsense."""
 
     def __init__(self, reader: Any, writer: Any, process: Any) -> None:
+        """Listen to `reader` in a thread. `process` is the one whose memory is watched."""
         self.writer, self.process = writer, process
         self.replies: queue.Queue[bytes] = queue.Queue()
         threading.Thread(target=self._listen, args=[reader], daemon=True).start()
 
     def _listen(self, reader: Any) -> None:
+        """Queue each reply as it comes, and an empty one when there will be no more."""
         with contextlib.suppress(OSError, ValueError), reader:
-            while (line := reader.readline(LONGEST_REPLY)) and self.replies.qsize() < 9:
+            while (line := reader.readline(LONGEST_REPLY)) and self.replies.qsize() < MOST_UNREAD:
                 self.replies.put(line)
         self.replies.put(b"")
 
     def tell(self, message: Any) -> None:
+        """Send a message as one line of JSON."""
         with contextlib.suppress(OSError):  # if it has gone, its reply will be found missing
             self.writer.write(json.dumps(message).encode() + b"\n")
             self.writer.flush()
 
     def ask(self, message: Any, seconds: float) -> dict[str, Any]:
+        """Send a message and return the reply, or raise `Unmarkable` if none comes in time."""
         self.tell(message)
         deadline = time.monotonic() + seconds
         while time.monotonic() < deadline:
@@ -66,6 +73,7 @@ class Line:
         raise Unmarkable("timed out", "a cell could not be interrupted, so it was stopped")
 
     def _memory(self) -> int:
+        """Return the bytes that the process and its descendants hold together."""
         total = 0
         for process in _family(self.process):
             with contextlib.suppress(psutil.Error):
@@ -78,6 +86,7 @@ class Unconfined:
 
     @contextlib.contextmanager
     def line(self) -> Iterator[Line]:
+        """Start a process in a temporary folder, and end it and its descendants afterwards."""
         paths = os.pathsep.join(filter(None, [str(PACKAGE.parent), os.environ.get("PYTHONPATH")]))
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
             process = psutil.Popen(
@@ -96,17 +105,19 @@ class Unconfined:
                     process.stdin.close()
 
     def close(self) -> None:
-        pass
+        """Do nothing, since each process ends with its line."""
 
 
 class Confined:
     """A sandbox that takes one submission after another, and is emptied between them."""
 
     def __init__(self, private: list[Path]) -> None:
+        """Prepare a sandbox that hides the `private` folders. It starts when first needed."""
         self.command = bubblewrap(private)
         self.process: Any = None
 
     def _start(self) -> None:
+        """Start the sandbox and wait for its worker, or raise `Unavailable`."""
         self.control, theirs = socket.socketpair(type=socket.SOCK_SEQPACKET)
         self.control.settimeout(STARTING_TIME)
         paths = [str(PACKAGE.parent), *(entry for entry in sys.path if entry.endswith("-packages"))]
@@ -124,10 +135,11 @@ class Confined:
             theirs.close()
             if not self._is_ready():
                 log.seek(0)
-                reason = (log.read().splitlines() or ["it gave no reason"])[-1]
-                raise Unavailable(f"the sandbox would not start ({reason})")
+                lines = log.read().strip().splitlines() or ["bwrap: it gave no reason"]
+                raise failed_to_start(lines[-1])
 
     def _is_ready(self) -> bool:
+        """Wait for the worker to say that it is ready. If it does not, close the sandbox."""
         with contextlib.suppress(OSError):
             if self.control.recv(8):
                 return True
@@ -136,6 +148,9 @@ class Confined:
 
     @contextlib.contextmanager
     def line(self) -> Iterator[Line]:
+        """Have the worker fork for one submission, in a new sandbox if the last has gone."""
+        if self.process and self.process.poll() is not None:  # it died between two submissions
+            self.close()
         if not self.process:
             self._start()
         ours, theirs = socket.socketpair()
@@ -153,6 +168,7 @@ class Confined:
                     writer.close()
 
     def close(self) -> None:
+        """End the sandbox, if it is running."""
         if self.process:
             self.control.close()  # the worker then exits, and the kernel ends all else inside
             with contextlib.suppress(psutil.TimeoutExpired):
@@ -162,12 +178,14 @@ class Confined:
 
 
 def _family(process: Any) -> list[Any]:
+    """Return a process's descendants and itself, or nothing if it has gone."""
     with contextlib.suppress(psutil.Error):
         return [*process.children(recursive=True), process]
     return []
 
 
 def _end(process: Any) -> None:
+    """Kill a process that we started, with its descendants, and wait for it."""
     for member in _family(process):
         with contextlib.suppress(psutil.Error):
             member.kill()

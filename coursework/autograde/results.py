@@ -1,23 +1,14 @@
-"""All that one student's notebook earns, from the cache or by running it."""
+"""All that one student's notebook earns, and the statuses that running it can give."""
 
-import contextlib
 import hashlib
-import json
 import re
 from dataclasses import dataclass, field
-from functools import cache
-from pathlib import Path
-from typing import Any
-
-from sirlib.data.folders import listed
 
 from ..assignments.assignment import Assignment
-from ..files import Unmarkable
+from ..intake.pictures import Picture
 from ..intake.students import Student
 from ..intake.submissions import Work
-from ..text import printable
-from .graders import Graders
-from .grading import grade
+from .grading import Graded
 
 # Code that has no use in an answer, but would in cheating the checks. It is only pointed out.
 PRYING = re.compile(
@@ -29,17 +20,23 @@ PRYING = re.compile(
 
 @dataclass
 class Result:
-    """The lists have an entry for each task, or none if the work could not be run."""
+    """What marking made of one student's files.
+
+    Each of the `problems` is a status and its explanation, which the student also sees. `scores`,
+    `hints` and `evidence` have an entry for each task, and `printed` one for each step of the
+    work. All four are empty if the work could not be run.
+    """
 
     student: Student
     problems: list[tuple[str, str]] = field(default_factory=list)
     scores: list[float] = field(default_factory=list)
     hints: list[str] = field(default_factory=list)
     evidence: list[list[str]] = field(default_factory=list)
-    printed: list[str] = field(default_factory=list)  # by each step of the work
+    printed: list[str] = field(default_factory=list)
 
     @property
     def work(self) -> Work | None:
+        """The notebook that counts, or None if the student has none that can be read."""
         return self.student.counted.work
 
     def version(self, current: Assignment) -> Assignment:
@@ -48,66 +45,79 @@ class Result:
 
     @property
     def written(self) -> str:
+        """The written answer's Markdown as it was typed, with any data URI still in it."""
         return self.work.written if self.work else ""
 
     @property
+    def written_pictures(self) -> list[Picture]:
+        """The pictures in the written answer, and the figures of the code cells under it."""
+        passages = self.work.passages if self.work else []
+        return [picture for passage in passages for picture in passage.pictures()]
+
+    @property
+    def answer_fingerprint(self) -> str:
+        """A hash of the written answer and its attachments, which tells when they have changed.
+
+        Stored marks hold it, so for an answer without attachments it must stay the hash of the
+        text alone. Figures are left out, since running a notebook again may redraw them.
+        """
+        digest = hashlib.sha256(self.written.encode())
+        for passage in self.work.passages if self.work else []:
+            for name, content in sorted(passage.attachments.items()):
+                digest.update(f"\0{name}\0{content}".encode())
+        return digest.hexdigest()[:16]
+
+    @property
     def pries(self) -> bool:
+        """Whether the student's code alters a library or looks into Python's workings."""
         steps = self.work.steps if self.work else []
         return any(PRYING.search(step["source"]) for step in steps if step["kind"] == "own")
 
 
-def examine(student: Student, graders: Graders, timeout: int, store: Path, rerun: bool) -> Result:
-    """Nothing in the student's files can make this raise."""
-    result, attempt = Result(student), student.counted
-    if not (work := attempt.work):
-        return Result(student, [attempt.problem])
-    if work.stripped:
-        result.problems.append(
-            ("metadata stripped", "its cells were matched by their text and order")
-        )
-    saved = store / f"{attempt.digest[:24]}-{_rules(work.assignment.digest)}.json"
-    try:
-        files = student.beside()
-        graded = None if rerun or files else _cached(saved)
-        if graded is None:
-            with graders.line() as line:
-                graded = grade(work, files, line, timeout)
-            # Any of these may come out otherwise next time, though the notebook is the same.
-            if not (graded["timed_out"] or graded["missing"] or files):
-                saved.write_text(json.dumps(graded))
-    except Unmarkable as problem:
-        return Result(student, [*result.problems, (problem.args[0], problem.args[1])])
-    except Exception as error:  # whatever it was, the rest of the class must still be marked
-        return Result(student, [*result.problems, ("not marked", printable(repr(error))[:200])])
-
+def graded_result(student: Student, graded: Graded, timeout: int = 0) -> Result:
+    """Return the result of a notebook that ran to its end, with `timeout` seconds for a cell."""
+    problems = _problems_in_reading(student)
     if graded["timed_out"]:
-        result.problems.append(
-            ("timed out", f"a cell ran for more than {timeout} s; the rest were marked")
-        )
+        why = f"a cell ran for more than {timeout} s; the rest were marked"
+        problems.append(("timed out", why))
     if graded["missing"]:
         names = ", ".join(graded["missing"])[:200]
         why = f"it imports {names}, which the marker does not have; the rest was marked"
-        result.problems.append(("missing package", why))
+        problems.append(("missing package", why))
+    if any(graded["version_doubts"]):
+        problems.append(("library version", _about_versions(graded["version_doubts"])))
     return Result(
-        student, result.problems, *(graded[n] for n in ("scores", "hints", "evidence", "printed"))
+        student,
+        problems,
+        scores=graded["scores"],
+        hints=graded["hints"],
+        evidence=graded["evidence"],
+        printed=graded["printed"],
     )
 
 
-def _cached(path: Path) -> Any:
-    with contextlib.suppress(OSError, ValueError):
-        return json.loads(path.read_bytes())
-    return None
+def unmarked_result(student: Student, status: str, why: str) -> Result:
+    """Return the result of a notebook that could not be run, which has no marks at all."""
+    return Result(student, [*_problems_in_reading(student), (status, why)])
 
 
-@cache
-def _rules(assignment: str) -> str:
-    """Return a name for this assignment together with the code that marks it."""
-    here = Path(__file__).parent
-    code = [
-        here.with_name("intake") / "submissions.py",
-        here / "grading.py",
-        *listed(here, "sandbox/*.py"),
-    ]
-    return hashlib.sha256(assignment.encode() + b"".join(map(Path.read_bytes, code))).hexdigest()[
-        :24
-    ]
+def _problems_in_reading(student: Student) -> list[tuple[str, str]]:
+    """Return the statuses that a notebook has before it is run."""
+    work = student.counted.work
+    if work and work.stripped:
+        return [("metadata stripped", "its cells were matched by their text and order")]
+    return []
+
+
+def _about_versions(doubts: list[str]) -> str:
+    """Word each task's doubt, if it has one, for the lecturer and the student alike."""
+    tasks_by_doubt: dict[str, list[str]] = {}
+    for task, doubt in enumerate(doubts, 1):
+        if doubt:
+            tasks_by_doubt.setdefault(doubt, []).append(f"task{task}")
+    listed = "; ".join(f"{', '.join(tasks)}: {doubt}" for doubt, tasks in tasks_by_doubt.items())
+    return (
+        f"a task may have failed only because the marker's libraries differ from the student's "
+        f"({listed}); the lecturer should read that code and, if it is right, type its mark over "
+        "the task's in marks.csv"
+    )

@@ -6,3 +6,6 @@ from pathlib import Path
 SCRATCH = Path("/tmp"), Path("/dev/shm")
 
 MOST_MEMORY = 4 * 2**30  # the worker limits one process to it, and the marker all of them together
+
+# The libraries that a handout offers, whose versions may differ between student and marker.
+LIBRARIES = "numpy", "scipy", "pandas", "matplotlib", "networkx", "sympy"

@@ -13,11 +13,13 @@ class OutOfTime(BaseException):
 
 
 def _ring(*_: Any) -> None:
+    """Handle the timer's signal, by interrupting whatever is running."""
     raise OutOfTime
 
 
 @contextlib.contextmanager
 def time_limit(seconds: float) -> Iterator[None]:
+    """Raise `OutOfTime` in the main thread if the block runs for longer than this."""
     if hasattr(signal, "setitimer"):
         signal.signal(signal.SIGALRM, _ring)
         signal.setitimer(signal.ITIMER_REAL, seconds, 0.5)  # and again, in case it is caught
@@ -27,7 +29,8 @@ def time_limit(seconds: float) -> Iterator[None]:
             signal.setitimer(signal.ITIMER_REAL, 0)
     else:  # Windows
         signal.signal(signal.SIGINT, _ring)
-        (timer := threading.Timer(seconds, _thread.interrupt_main)).start()
+        timer = threading.Timer(seconds, _thread.interrupt_main)
+        timer.start()
         try:
             yield
         finally:

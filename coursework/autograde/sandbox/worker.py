@@ -19,14 +19,17 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from . import MOST_MEMORY, SCRATCH
+from . import MOST_MEMORY, SCRATCH, older_numpy, older_pandas
 from .session import Session
 
-MOST_PROCESSES, LARGEST_FILE = 16, 2**27
+MOST_PROCESSES = 16
+LARGEST_FILE = 2**27
+PR_SET_DUMPABLE = 4
 LOADED = "scipy.integrate scipy.optimize scipy.signal scipy.stats matplotlib.pyplot networkx"
 
 
 def converse(session: Session, reader: Any, writer: Any) -> None:
+    """Lay out a submission's files in the current folder, and then answer each of its steps."""
     opening = json.loads(reader.readline())
     for name, content in opening["files"].items():
         with contextlib.suppress(OSError):  # such as a name that is too long
@@ -42,10 +45,12 @@ def converse(session: Session, reader: Any, writer: Any) -> None:
 
 
 def _nobody_answers(prompt: object = "", /) -> str:
+    """Stand in for input(), which would otherwise wait until the time was up."""
     raise EOFError("nobody can answer input() during marking")
 
 
 def _limit(**limits: int) -> None:
+    """Set resource limits, each named as in the module `resource` without its RLIMIT_."""
     with contextlib.suppress(ImportError, ValueError):  # Windows has none, and macOS not all
         import resource
 
@@ -63,13 +68,17 @@ def alone() -> None:
 
 
 def _warmed_up() -> Session:
+    """Return a session, with the slow imports done and the libraries made like students' own."""
     for name in LOADED.split():
         importlib.import_module(name)
     import sirlib
 
     sirlib.use_style()
     sirlib.solve(sirlib.sir(2, 1), {"S": 9, "I": 1}, [0, 1])
-    return Session()
+    session = Session()  # first, so that the checks' copy of numpy has numpy's own functions
+    older_numpy.restore()
+    older_pandas.restore_on_import()
+    return session
 
 
 def serve(control: socket.socket, user: int) -> None:
@@ -79,7 +88,7 @@ def serve(control: socket.socket, user: int) -> None:
     """
     session = _warmed_up()
     signal.signal(signal.SIGINT, signal.SIG_DFL)
-    ctypes.CDLL(None).prctl(4, 0, 0, 0, 0)  # PR_SET_DUMPABLE: nor can a submission trace it
+    ctypes.CDLL(None).prctl(PR_SET_DUMPABLE, 0, 0, 0, 0)  # nor can a submission trace it
     gc.freeze()
     _clear_up()
     clean = _condition()
@@ -99,17 +108,20 @@ def serve(control: socket.socket, user: int) -> None:
 
 
 def _become_student(user: int) -> None:
+    """Give up all rights, take on the limits, and move into an empty folder."""
     os.dup2(os.open(os.devnull, os.O_WRONLY), 2)
     if not os.getuid():  # the limit on processes does not bind root
         os.setgroups([])
         os.setgid(user)
         os.setuid(user)
     _limit(AS=MOST_MEMORY, NPROC=MOST_PROCESSES, FSIZE=LARGEST_FILE, CORE=0)
-    os.mkdir(folder := SCRATCH[0] / "this-submission")
+    folder = SCRATCH[0] / "this-submission"
+    folder.mkdir()
     os.chdir(folder)
 
 
 def _clear_up() -> None:
+    """End every process that a submission left, and empty the scratch folders."""
     with contextlib.suppress(ProcessLookupError):
         os.kill(-1, signal.SIGKILL)  # everything in the sandbox but this process
     with contextlib.suppress(ChildProcessError):

@@ -1,0 +1,87 @@
+"""Results kept from earlier runs, so that only new or changed notebooks are run again.
+
+Nothing here is precious. A file that is missing, cut short or of the wrong shape is no result.
+"""
+
+import contextlib
+import hashlib
+import json
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from sirlib.data.folders import listed
+
+from ..intake.submissions import Work
+from ..storage import write_atomically
+from .grading import Graded
+from .sandbox import LIBRARIES
+
+
+def entry_for(folder: Path, notebook_digest: str, work: Work) -> Path:
+    """Return the file for a notebook's result. Its name changes whenever the result might."""
+    return folder / f"{notebook_digest[:24]}-{rules_digest(work.assignment.digest)}.json"
+
+
+@cache
+def rules_digest(assignment_digest: str) -> str:
+    """Return a name for an assignment together with the code and the libraries that mark it."""
+    here = Path(__file__).parent
+    code = [
+        here.with_name("intake") / "submissions.py",
+        here / "grading.py",
+        *listed(here, "sandbox/*.py"),
+    ]
+    digest = hashlib.sha256(assignment_digest.encode())
+    for path in code:
+        digest.update(path.read_bytes())
+    for library in LIBRARIES:
+        digest.update(version(library).encode())
+    return digest.hexdigest()[:24]
+
+
+def load(entry: Path, work: Work) -> Graded | None:
+    """Return the result that is kept for this work, or None if there is no sound one."""
+    try:
+        content = json.loads(entry.read_bytes())
+    except (OSError, ValueError, RecursionError):
+        return None
+    return content if _is_result_of(work, content) else None
+
+
+def save(entry: Path, graded: Graded) -> None:
+    """Keep a result, unless the same notebook might do better next time.
+
+    If it cannot be written, the notebook is merely run again.
+    """
+    if not (graded["timed_out"] or graded["missing"]):
+        with contextlib.suppress(OSError):
+            write_atomically(entry, json.dumps(graded).encode())
+
+
+def _is_result_of(work: Work, content: Any) -> bool:
+    """Return whether JSON has the shape that `save` gives a result, for these tasks and steps."""
+    if not isinstance(content, dict) or content.keys() != Graded.__annotations__.keys():
+        return False
+    points = work.assignment.tasks
+    return (
+        content["timed_out"] is False
+        and content["missing"] == []
+        and _is_list_of(str, content["printed"], len(work.steps))
+        and _is_list_of(str, content["hints"], len(points))
+        and _is_list_of(str, content["version_doubts"], len(points))
+        and _is_list_of(list, content["evidence"], len(points))
+        and all(_is_list_of(str, lines, len(lines)) for lines in content["evidence"])
+        and _is_list_of((int, float), content["scores"], len(points))
+        and all(score in (0, most) for score, most in zip(content["scores"], points, strict=True))
+    )
+
+
+def _is_list_of(kind: type | tuple[type, ...], value: Any, length: int) -> bool:
+    """Return whether a value is a list of just so many items of one kind."""
+    return (
+        isinstance(value, list)
+        and len(value) == length
+        and all(isinstance(item, kind) for item in value)
+    )
