@@ -1,0 +1,39 @@
+"""The sample answers in a plain Python with Colab's versions. tools/colab_check.py runs this."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from older_idioms import OUTCOMES, SETUP, colab_answers
+from returned import FIRST
+from test_assignments import (  # noqa: F401, since importing these tests is what runs them here
+    attempt,
+    test_classic_mistakes_fail_with_a_hint,
+    test_other_right_answers_pass,
+    test_the_model_answers_pass,
+)
+
+from tools.colab_check import COLAB
+
+pytestmark = pytest.mark.filterwarnings("ignore")
+
+
+def test_these_are_colabs_versions():
+    assert {"numpy": np.__version__, "pandas": pd.__version__} == COLAB
+
+
+@pytest.mark.parametrize("answer", colab_answers("restored") + colab_answers("reported"))
+def test_older_idioms_pass(answer):
+    assert attempt(FIRST, answer["task"], answer["code"])() is None
+
+
+@pytest.mark.parametrize("answer", colab_answers("wrong"))
+def test_wrong_answers_in_older_idioms_fail(answer):
+    check = attempt(FIRST, answer["task"], answer["code"])
+    with pytest.raises((AssertionError, AttributeError, TypeError, ValueError)):
+        check()
+
+
+def test_each_expression_has_the_outcome_that_is_expected_of_the_marker():
+    space = {}
+    exec(SETUP, space)
+    assert {expression: space["outcome"](expression) for expression in OUTCOMES} == OUTCOMES
