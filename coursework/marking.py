@@ -2,19 +2,15 @@
 
 import json
 import re
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
 from pathlib import Path
 from typing import NamedTuple
-
-from tqdm import tqdm
 
 from sirlib.data.folders import listed
 
 from .assignments.assignment import Assignment
 from .assignments.catalogue import chapters
-from .autograde.graders import Graders
-from .autograde.results import Result, examine
+from .autograde.results import Result
+from .autograde.running import run_class
 from .files import File
 from .intake import archives
 from .intake.students import students
@@ -62,24 +58,18 @@ def mark(
     book = options.gradebook and Gradebook(
         options.gradebook, options.column, options.encoding, assignment
     )
+    results, notes = run_class(
+        students(files, versions),
+        [*returned, out],
+        store,
+        timeout=options.timeout,
+        jobs=options.jobs,
+        rerun=options.rerun,
+        unconfined=options.unconfined,
+    )
+    # Only now, since a lecturer who declines to run the code must find nothing changed.
     store.mkdir(parents=True, exist_ok=True)
     label.write_text(assignment.chapter)
-
-    everyone, notes = students(files, versions), []
-    graders = Graders(options.jobs, [*returned, out], not options.unconfined)
-    if graders.exposed:
-        notes.append(
-            f"Students' code is NOT confined, and runs with your rights: {graders.exposed}."
-        )
-        tqdm.write(notes[0])
-    with closing(graders), ThreadPoolExecutor(options.jobs) as pool:
-        try:
-            running = pool.map(
-                lambda s: examine(s, graders, options.timeout, store, options.rerun), everyone
-            )
-            results = list(tqdm(running, "marking", len(everyone), unit="student", disable=False))
-        finally:
-            pool.shutdown(cancel_futures=True)
 
     entered = entered_so_far()  # again, in case marks were entered meanwhile
     rows, without_file = rows_for(results, entered, assignment)

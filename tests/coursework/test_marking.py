@@ -24,7 +24,7 @@ from returned import (
 
 from coursework.__main__ import main
 from coursework.assignments.catalogue import SOURCE
-from coursework.autograde import results
+from coursework.autograde import running
 from coursework.marks import sheet as marksheet
 from sirlib.data.folders import LITTER
 
@@ -231,9 +231,9 @@ def test_a_comment_in_another_code_page_is_never_garbled_in_silence(tmp_path, ca
 
 
 def test_only_a_result_that_cannot_change_is_cached(tmp_path, monkeypatch):
-    runs, grade = [], results.grade
+    runs, grade = [], running.grade
     monkeypatch.setattr(
-        results, "grade", lambda work, *r: runs.append(work.name) or grade(work, *r)
+        running, "grade", lambda work, *r: runs.append(work.name) or grade(work, *r)
     )
     files = {"a.ipynb": signed("plain"), "b.ipynb": signed("lacks", answer1="import no_such")}
     folder = lay_out(tmp_path / "in", files | {"c/c.ipynb": signed("helped"), "c/mine.py": ""})
