@@ -6,7 +6,8 @@ from typing import NamedTuple
 from ...assignments.assignment import Assignment
 from ...autograde.results import Result
 from ..sheet import Row
-from .text import out_of, page, typeset
+from .answers import typeset_answer
+from .text import out_of, page
 
 
 class Letter(NamedTuple):
@@ -43,10 +44,9 @@ def feedback(current: Assignment, row: Row, result: Result, ticks: list[int]) ->
     )
     intro = f"<p>{assignment.title}, from the file {_text(row['file'])}</p>"
     brief = f'{intro}{problems}<table class="marks">{table}</table>'
-    answer = (
-        f'<h2>Your written answer</h2><div class="answer">{typeset(hidden(result.written))}</div>'
-    )
-    whole = page(f"Feedback for {row['student']}", brief + answer * bool(result.written))
+    if answer := typeset_answer(result):
+        answer = f'<h2>Your written answer</h2><div class="answer">{answer}</div>'
+    whole = page(f"Feedback for {row['student']}", brief + answer)
     return Letter(whole, f"<div><h1>Feedback</h1>{brief}</div>")
 
 

@@ -58,7 +58,7 @@ def _pairs(marked: Marked) -> str:
     code = "\n".join(dict.fromkeys(cell.source for cell in cells if cell.role == "answer"))
     prose = "\n".join(cell.source for cell in cells if cell.role == "written")
     pairs = similar([work.code for _, work in works], code, handout, CODE)
-    pairs += similar([work.written for _, work in works], prose, handout, PROSE)
+    pairs += similar([work.prose for _, work in works], prose, handout, PROSE)
 
     def link(k: int | None) -> str:
         if k is None:

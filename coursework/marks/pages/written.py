@@ -9,6 +9,7 @@ from ...autograde.results import Result
 from ...intake.submissions import SIGNATURE
 from ..entered import Entered, fingerprint
 from ..sheet import Row
+from .answers import typeset_answer
 from .text import out_of, page, typeset, verbatim
 
 BAR = """<div id="bar"><span id="progress" role="status"></span>
@@ -43,7 +44,7 @@ def _card(current: Assignment, row: Row, result: Result, ticks: list[int]) -> st
         f'<label><input type="checkbox" value="{marks:g}"> {typeset(line)}</label>'
         for line, marks in assignment.rubric
     )
-    answer = typeset(result.student.hidden(result.written)) or "<p><i>No written answer.</i></p>"
+    answer = typeset_answer(result) or "<p><i>No written answer.</i></p>"
     status = f"<p class='status'><b>{row['status']}</b>: {escape(row['details'])}</p>"
     return (
         f'<section id="{row["id"]}" data-about="{escape(json.dumps(about))}">'
