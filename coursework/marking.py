@@ -1,17 +1,12 @@
 """Marking a class: from the returned files to the sheet, the pages and the platform's files."""
 
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
 from pathlib import Path
 from typing import NamedTuple
 
-from tqdm import tqdm
-
 from .assignments.assignment import Assignment
 from .assignments.catalogue import chapters
-from .autograde.graders import Graders
-from .autograde.results import examine
+from .autograde.running import run_class
 from .files import File
 from .intake import archives
 from .intake.students import students
@@ -52,27 +47,17 @@ def mark(
     # Refuse a damaged sheet or gradebook before the wait, and not after it.
     MarksFolder(out, assignment, options.encoding)
     book = exports.open_gradebook(options.gradebook, options.column, options.encoding, assignment)
-
+    # This comes before any writing: a lecturer who declines to run the code finds nothing changed.
+    results, notes = run_class(
+        students(files, versions),
+        [*returned, out],
+        out / CACHE,
+        timeout=options.timeout,
+        jobs=options.jobs,
+        rerun=options.rerun,
+        unconfined=options.unconfined,
+    )
     with locked(out):
-        everyone, notes = students(files, versions), []
-        graders = Graders(options.jobs, [*returned, out], not options.unconfined)
-        if graders.exposed:
-            notes.append(
-                f"Students' code is NOT confined, and runs with your rights: {graders.exposed}."
-            )
-            tqdm.write(notes[0])
-        with closing(graders), ThreadPoolExecutor(options.jobs) as pool:
-            try:
-                running = pool.map(
-                    lambda s: examine(s, graders, options.timeout, out / CACHE, options.rerun),
-                    everyone,
-                )
-                results = list(
-                    tqdm(running, "marking", len(everyone), unit="student", disable=False)
-                )
-            finally:
-                pool.shutdown(cancel_futures=True)
-
         # Read again, since marks may have been entered during the wait.
         folder = MarksFolder(out, assignment, options.encoding)
         rows = folder.rows_for(results)

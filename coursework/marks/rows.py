@@ -1,6 +1,5 @@
 """Making each row of the sheet, from a student's result and the entries that are in force."""
 
-import hashlib
 from dataclasses import dataclass, field
 
 from ..assignments.assignment import Assignment
@@ -122,7 +121,7 @@ def student_row(
         scores,
         maxima_of(assignment),
         notebook=student.counted.digest,
-        answer=hashlib.sha256(result.written.encode()).hexdigest()[:16],
+        answer=result.answer_fingerprint,
         result=result,
     )
     _fill_in_marks(row, needs_written=True)

@@ -10,6 +10,7 @@ from ...intake.submissions import SIGNATURE
 from ..notices import alternatives
 from ..record import Record
 from ..rows import SheetRow
+from .answers import typeset_answer
 from .text import out_of, page, typeset, verbatim
 
 BAR = """<div id="bar"><span id="progress" role="status"></span>
@@ -64,7 +65,7 @@ def _card(current: Assignment, row: SheetRow, result: Result) -> str:
         f'<label><input type="checkbox" value="{marks:g}"> {typeset(line)}</label>'
         for line, marks in assignment.rubric
     )
-    answer = typeset(result.student.hidden(result.written)) or "<p><i>No written answer.</i></p>"
+    answer = typeset_answer(result) or "<p><i>No written answer.</i></p>"
     most = f"{assignment.written.points:g}"
     keep = '<button class="keep" type="button">Keep this mark</button>' if row.is_stale else ""
     return (
