@@ -12,6 +12,7 @@ from .marking import Options, mark
 
 
 def release(options: argparse.Namespace) -> None:
+    """Write the handouts, unless that would replace one that differs."""
     from .assignments.handouts import handout  # here, since nbgrader is slow to import
 
     assignments = [versions(chapter)[0] for chapter in chapters(options.chapter)]
@@ -28,6 +29,7 @@ def release(options: argparse.Namespace) -> None:
 
 
 def mark_class(options: argparse.Namespace) -> None:
+    """Mark a class, and print what was written and what is left to do."""
     chapter, *others = chapters(options.chapter)
     if others:
         raise ValueError("mark takes one chapter at a time")
@@ -55,12 +57,14 @@ def tell(note: str) -> None:
 
 
 def count(text: str) -> int:
+    """Return an option's value as a whole number above 0."""
     if not text.isdecimal() or not int(text):
         raise argparse.ArgumentTypeError(f"{text!r} is not a whole number above 0")
     return int(text)
 
 
 def main(arguments: list[str] | None = None) -> None:
+    """Run the command that `arguments` give, or else the process's own arguments."""
     parser = argparse.ArgumentParser(prog="python -m coursework", description=__doc__)
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 

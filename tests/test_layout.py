@@ -1,4 +1,4 @@
-"""The rules of the library's layout, which docs/library.md explains."""
+"""The rules of the layout, which docs/library.md and docs/coursework.md explain."""
 
 import ast
 from graphlib import TopologicalSorter
@@ -12,13 +12,17 @@ PACKAGE = Path(sirlib.__file__).parent
 LAYERS = "engine pictures data tracking taught fitting display explorer people".split()
 MODULES = {
     ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts): ast.parse(path.read_bytes())
-    for path in listed(PACKAGE, "**/*.py")
+    for package in (PACKAGE, PACKAGE.with_name("coursework"))
+    for path in listed(package, "**/*.py")
 }
+del MODULES["coursework.autograde.sandbox.checks"]  # a cell of the handouts, which are released
+COURSEWORK_LAYERS = "text files storage assignments platforms intake autograde marks".split()
+COURSEWORK_LAYERS += ["marking", "__main__", "__init__"]
 ENGINE_LAYERS = ["types", "progress", "symbolic", "model", "solvers", "analysis"]
 
 
 def imports(module):
-    """The library's modules that this one imports, wherever in it the import stands."""
+    """The modules of ours that this one imports, wherever in it the import stands."""
     for node in ast.walk(MODULES[module]):
         if isinstance(node, ast.ImportFrom):
             base = resolve_name("." * node.level + (node.module or ""), module.rpartition(".")[0])
@@ -37,7 +41,18 @@ def test_imports_point_one_way():
     assert "sirlib.pictures.diagram" in graph["sirlib.model"]  # one made inside a function
     TopologicalSorter(graph).prepare()  # raises if there is a circle
     del graph["sirlib.__init__"]
-    assert not [(a, b) for a in graph for b in graph[a] if layer(b) > layer(a)]
+    library = [module for module in graph if module.startswith("sirlib.")]
+    assert not [(a, b) for a in library for b in graph[a] if layer(b) > layer(a)]
+
+
+def test_the_courseworks_packages_import_one_way():
+    def level(module):
+        package, part, *_ = module.split(".")
+        return COURSEWORK_LAYERS.index(part) if package == "coursework" else -1
+
+    ours = [module for module in MODULES if level(module) >= 0]
+    assert {level(module) for module in ours} == set(range(len(COURSEWORK_LAYERS)))
+    assert not [(a, b) for a in ours for b in imports(a) if level(b) > level(a)]
 
 
 def test_animations_and_explorers_share_only_what_lies_below_both():
@@ -62,7 +77,7 @@ def test_no_module_reaches_into_anothers_underscore_names():
 
     for module, tree in MODULES.items():
         foreign = set(private(tree, own=False)) - set(private(tree, own=True))
-        allowed = {"_replace", "_asdict", "_repr_mimebundle_"}  # Python's and IPython's own
+        allowed = {"_replace", "_asdict", "_fields", "_repr_mimebundle_"}  # Python's and IPython's
         assert not {n for n in foreign - allowed if n[0] == "_" and n[1] != "_"}, module
 
 

@@ -40,14 +40,17 @@ class Assignment:
 
     @property
     def filename(self) -> str:
+        """The name of the handout's file."""
         return self.path.name
 
     @property
     def title(self) -> str:
+        """What the pages call the assignment."""
         return f"Assignment {int(self.chapter[:2])}"
 
     @cached_property
     def cells(self) -> list[Cell]:
+        """The source notebook's cells, in order."""
         cells = [_cell(cell) for cell in json.loads(self.path.read_bytes())["cells"]]
         if [cell.role for cell in cells].count("written") != 1:
             raise ValueError(f"{self.path} must hold exactly one manually graded answer")
@@ -70,6 +73,7 @@ class Assignment:
 
     @property
     def question(self) -> Cell:
+        """The cell above the written answer, which holds its question and its rubric."""
         return self.cells[self.cells.index(self.written) - 1]
 
     @property
@@ -80,6 +84,7 @@ class Assignment:
 
     @cached_property
     def digest(self) -> str:
+        """A hash of the cells, which changes whenever the marking might."""
         return hashlib.sha256(repr(self.cells).encode()).hexdigest()
 
     def check(self, place: int) -> dict[str, Any]:
@@ -99,6 +104,7 @@ class Assignment:
 
 
 def _cell(cell: dict[str, Any]) -> Cell:
+    """Return a notebook's cell, with the role that its nbgrader metadata gives it."""
     about, kind = cell["metadata"].get("nbgrader", {}), cell["cell_type"]
     if about.get("solution"):
         role = "written" if about.get("grade") else "answer"

@@ -19,6 +19,7 @@ NO_DATABASE = {"GenerateAssignment": {"no_database": True}, "SaveCells": {"enabl
 
 
 def handout(assignment: Assignment) -> bytes:
+    """Return the notebook that students get, without solutions or hidden tests."""
     chapter = assignment.chapter
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as course:
         (source := Path(course, "source", chapter)).mkdir(parents=True)

@@ -34,6 +34,7 @@ class MarksFolder:
     """
 
     def __init__(self, path: Path, assignment: Assignment, encoding: str | None) -> None:
+        """Read the record, and merge other records, marks.csv and its copies, in that order."""
         self.path, self.assignment, self.encoding = path, assignment, encoding
         self.file = self._open_record()
         self.record = self.file.record

@@ -2,7 +2,7 @@
 
 In format 2 the page writes entries as the record keeps them: each has an id, and names those that
 it replaces. Format 1 has a student's mark, comment and ticks, with what the page first showed.
-docs/coursework.md describes both.
+docs/marks.md describes both.
 """
 
 import json

@@ -165,6 +165,7 @@ class Record:
     """
 
     def __init__(self, assignment: str, id: str) -> None:
+        """Begin with no events."""
         self.assignment, self.id = assignment, id
         self.events: list[Event] = []
         self.entries: dict[str, Entry] = {}

@@ -26,6 +26,7 @@ class RecordFile:
     """A record and the file that it came from. It is empty if there is none, or if `anew`."""
 
     def __init__(self, path: Path, assignment: str, *, anew: bool = False) -> None:
+        """Read the file, or raise ValueError if it is damaged. `assignment` is for a new record."""
         self.path = path
         if path.exists() and not anew:
             self._saved = path.read_bytes().rstrip() + b"\n"

@@ -45,6 +45,7 @@ class SheetMerge:
     def __init__(
         self, record: Record, sheet: Sheet, name: str, file_digest: str, maxima: dict[str, float]
     ) -> None:
+        """Begin with no changes found."""
         self.record, self.sheet, self.name = record, sheet, name
         self.file_digest, self.maxima = file_digest, maxima
         self.found = Changes()
@@ -177,7 +178,9 @@ class SheetMerge:
         self._report_possible_overrides(line)
         entries = {}
         for column, text in line.cells.items():
-            if text and _is_entered_without_revision(line, column):
+            if not text:
+                self._find_withdrawn(line, blank, column)
+            elif _is_entered_without_revision(line, column):
                 entry = self._enter(line, blank, column, self._value(line, blank, column))
                 entries[column] = [entry.id] if entry else []
         if not self.record.knows(line.id):

@@ -163,7 +163,7 @@ class OpenSheet:
 
 
 class OpenPage:
-    """The marking page in a browser, saving the format that docs/coursework.md describes.
+    """The marking page in a browser, saving the format that docs/marks.md describes.
 
     tests/browser/test_marking_page.py tries the real one.
     """

@@ -1,4 +1,4 @@
-"""Back to the platform. The files are simulated, in the formats of docs/coursework.md."""
+"""Back to the platform. The files are simulated, in the formats of docs/platforms.md."""
 
 import csv
 import io

@@ -39,14 +39,15 @@ def test_an_old_copy_does_not_bring_back_a_mark_that_was_corrected(group):
     assert "Ann (ann.ipynb), marks.csv still has written 1" in group.said
 
 
-def test_a_change_undone_in_a_sheet_left_open_is_reported(group):
+@pytest.mark.parametrize("name", ["Ann", "Added"])
+def test_a_change_undone_in_a_sheet_left_open_is_reported(group, name):
     left_open = group.open_sheet()
-    left_open.type("Ann", adjustment=-2).save()
+    left_open.type(name, adjustment=-2).save()
     group.mark()
-    left_open.type("Ann", adjustment="").save()
-    assert group.mark()["Ann"]["adjustment"] == "-2"
-    assert "adjustment -2 for Ann" in group.said
-    assert group.enter("Ann", adjustment="")["Ann"]["adjustment"] == ""
+    left_open.type(name, adjustment="").save()
+    assert group.mark()[name]["adjustment"] == "-2"
+    assert f"adjustment -2 for {name}" in group.said
+    assert group.enter(name, adjustment="")[name]["adjustment"] == ""
 
 
 @pytest.mark.parametrize("order", list(itertools.permutations(range(3))))

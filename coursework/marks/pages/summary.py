@@ -16,6 +16,7 @@ Marked = list[tuple[Row, Result]]
 
 
 def report(assignment: Assignment, marked: Marked) -> str:
+    """Return the page, from each student's row and result."""
     statuses = Counter(status for row, _ in marked for status in row["status"].split("; "))
     body = f"<p>{len(marked)} students: {', '.join(f'{n} {s}' for s, n in statuses.items())}.</p>"
     most = sum(assignment.tasks)
@@ -25,6 +26,7 @@ def report(assignment: Assignment, marked: Marked) -> str:
 
 
 def _spread(title: str, entries: list[float | None], most: float) -> str:
+    """Return a histogram of the marks that are there, with a bar for each whole mark."""
     if not (marks := [mark for mark in entries if mark is not None]):
         return ""
     counts = Counter(int(min(max(mark, 0), most)) for mark in marks)
@@ -40,6 +42,7 @@ def _spread(title: str, entries: list[float | None], most: float) -> str:
 
 
 def _tasks(marked: Marked) -> str:
+    """Return a table of each task's pass rate and commonest slip, before any override."""
     results, lines = [result for _, result in marked if result.scores], ""
     for k in range(max((len(result.scores) for result in results), default=0)):
         hints = Counter(r.student.hidden(r.hints[k]) for r in results if k < len(r.hints))
@@ -51,6 +54,7 @@ def _tasks(marked: Marked) -> str:
 
 
 def _pairs(marked: Marked) -> str:
+    """Return a table of the answers that are most like one another, or like the model answer."""
     works = [(row, result.work) for row, result in marked if result.work]
     used = dict.fromkeys(work.assignment for _, work in works)
     cells = [cell for assignment in used for cell in assignment.cells]
@@ -61,6 +65,7 @@ def _pairs(marked: Marked) -> str:
     pairs += similar([work.prose for _, work in works], prose, handout, PROSE)
 
     def link(k: int | None) -> str:
+        """Return a link to the answer at this place, where None is the model answer."""
         if k is None:
             return "the model answer"
         row = works[k][0]
