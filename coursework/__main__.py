@@ -39,7 +39,7 @@ def mark_class(options: argparse.Namespace) -> None:
     out = options.out or returned[0].with_name(f"{returned[0].name.removesuffix('.zip')}-marks")
     chosen = Options(*(getattr(options, name) for name in Options._fields))
     rows, notes = mark(versions(chapter), returned, out, chosen, tell)
-    statuses = Counter(row.values["status"] for row in rows)
+    statuses = Counter(status for row in rows for status in row.values["status"].split("; "))
     print(", ".join(f"{number} {status}" for status, number in statuses.items()))
     print(f"Marks: {out / 'marks.csv'}")
     print(f"Feedback: {out / 'feedback'}")

@@ -11,10 +11,10 @@ from .files import File
 from .intake import archives
 from .intake.students import students
 from .marks import exports, pages
-from .marks.folder import MarksFolder
+from .marks.folder import MarksFolder, folders_begun_before
 from .marks.inbox import CACHE
 from .marks.locks import locked
-from .marks.notices import conflict_notes
+from .marks.notices import conflict_notes, left_out_notes
 from .marks.rows import SheetRow
 
 
@@ -57,6 +57,11 @@ def mark(
         rerun=options.rerun,
         unconfined=options.unconfined,
     )
+    warnings = [
+        f"{out} is a new folder, with none of the marks in {other}. To go on with those, give "
+        f"--out {other}"
+        for other in folders_begun_before(out, assignment)
+    ]
     with locked(out):
         # Read again, since marks may have been entered during the wait.
         folder = MarksFolder(out, assignment, options.encoding)
@@ -65,7 +70,7 @@ def mark(
         letters = pages.write_pages(rows, folder.record, assignment, out)
         notes += exports.write_feedback_zips(book, letters, out)
         notes += exports.fill_gradebook(book, [(row.values, row.result) for row in rows], out)
-    return rows, notes + conflict_notes(rows)
+    return rows, notes + conflict_notes(rows) + warnings + left_out_notes(returned, folder.record)
 
 
 def _returned_files(returned: list[Path], out: Path, assignment: Assignment) -> list[File]:

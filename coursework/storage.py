@@ -27,3 +27,9 @@ def write_atomically(path: Path, content: bytes, *, durable: bool = False) -> No
         os.replace(temporary, path)
     finally:
         temporary.unlink(missing_ok=True)
+
+
+def remove_leftovers(folder: Path) -> None:
+    """Delete the hidden files that interrupted writes left in a folder which nobody is writing."""
+    for path in folder.glob(f".{'[0-9a-f]' * 12}.tmp"):
+        path.unlink(missing_ok=True)

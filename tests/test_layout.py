@@ -72,12 +72,12 @@ def test_no_module_reaches_into_anothers_underscore_names():
         for node in ast.walk(tree):
             if isinstance(node, ast.Attribute) and (ast.unparse(node.value) == "self") == own:
                 yield node.attr
-            elif isinstance(node, ast.alias) and not own:
-                yield node.name
+            elif isinstance(node, ast.ImportFrom) and not own:
+                yield from (alias.name for alias in node.names)
 
     for module, tree in MODULES.items():
         foreign = set(private(tree, own=False)) - set(private(tree, own=True))
-        allowed = {"_replace", "_asdict", "_fields", "_repr_mimebundle_"}  # Python's and IPython's
+        allowed = {"_replace", "_asdict", "_fields", "_exit", "_repr_mimebundle_"}  # not ours
         assert not {n for n in foreign - allowed if n[0] == "_" and n[1] != "_"}, module
 
 

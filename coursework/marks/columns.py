@@ -19,6 +19,8 @@ DESCRIPTIVE = ("student", "status", "out of", "details", "file", "id", "platform
 IDENTIFYING = ("student", "platform id")
 # How a cell begins if two entries for it disagree.
 CONFLICT = "CONFLICT:"
+# How the details of a row go on after the name of a column that is overridden.
+TYPED_OVER = "was typed in place of"
 ROW_ID = re.compile(r"s[0-9a-f]{10}")
 
 

@@ -6,18 +6,21 @@ merged file removed. If those steps are missed, the next run reads the same file
 their entries in the record already.
 """
 
+import contextlib
 from collections.abc import Callable
 from pathlib import Path
 
+from sirlib.data.folders import listed
+
 from ..assignments.assignment import Assignment
 from ..autograde.results import Result
-from ..storage import write_atomically
+from ..storage import remove_leftovers, write_atomically
 from . import migration, sheet
 from .columns import REVISION, called, is_added
 from .identity import Placement, place_students
 from .inbox import MERGED, PREVIOUS_SHEET, RECORD, SHEET, SHEET_AS_SAVED, Incoming, read_inbox
 from .locks import refuse_if_locked
-from .notices import change_notes, left_out_notes, restored_column_notes
+from .notices import change_notes, replacement_notes, restored_column_notes, resubmission_notes
 from .page_merge import page_changes
 from .record import Changes, MergedFile, Run
 from .record_file import RecordFile
@@ -92,6 +95,11 @@ class MarksFolder:
             raise ValueError(
                 f"{file.path}: {error}. Nothing was changed.{'' if is_first_run else way_out}"
             ) from None
+        if is_first_run and REVISION in self.sheet.columns:
+            self.notes.append(
+                f"{RECORD} is missing, so a new record is begun from {SHEET}, without the ticks "
+                "of the rubric. If you have the old one, put it here under any name."
+            )
         if is_first_run:
             changes.entries = [migration.completed(each, self.path) for each in changes.entries]
         self._apply(file, changes)
@@ -131,13 +139,13 @@ class MarksFolder:
             self.record.add(revision)
         for link in changes.links:
             self.record.add(link)
-        count = sum(self.record.add(entry) for entry in changes.entries)
-        if count:
-            self.notes.append(
-                f"Recorded {count} {'entry' if count == 1 else 'entries'} from {file.name}."
-            )
+        new = [entry for entry in changes.entries if self.record.add(entry)]
+        if new:
+            entries = "1 entry" if len(new) == 1 else f"{len(new)} entries"
+            self.notes.append(f"Recorded {entries} from {file.name}.")
+            self.notes += replacement_notes(file.name, new, self.record)
         self.notes += changes.notes
-        if count or changes.notes:
+        if new or changes.notes:
             self.merged.append(file)
             if changes.is_complete:
                 self.record.add(MergedFile(file.name, file.digest))
@@ -152,6 +160,7 @@ class MarksFolder:
             return [student_row(id, r, results, self.record, self.assignment) for id, r in pairs]
 
         rows = student_rows()
+        self.notes += resubmission_notes(rows, self.record)
         if self.inbox.pages:
             self._merge_pages(rows)
             rows = student_rows()
@@ -207,7 +216,6 @@ class MarksFolder:
         columns = sheet_columns(rows, self.added_columns)
         revisions = [row.revision(self.record) for row in rows]
         notes = self.notes + restored_column_notes(columns, self.sheet, self.record)
-        notes += left_out_notes(downloads, self.record)
         for revision in revisions:
             self.record.add(revision)
         self.record.add(Run([each.name for each in revisions], list(map(str, downloads))))
@@ -219,6 +227,7 @@ class MarksFolder:
             copy = self.path / MERGED / f"{file.path.stem[:60]}-{file.digest}{file.path.suffix}"
             write_atomically(copy, file.content)
         self.file.save()
+        remove_leftovers(self.path)
         for file in self.inbox.pages:
             if file.is_unchanged():
                 file.path.unlink()
@@ -244,3 +253,20 @@ class MarksFolder:
                 f"{path} is open in another program. What it holds is recorded; close it and "
                 "mark again"
             ) from None
+
+
+def folders_begun_before(out: Path, assignment: Assignment) -> list[Path]:
+    """Return the folders beside a new one that hold marks for the same assignment.
+
+    A folder is named for its first download, so a zip that is downloaded again under another name,
+    or given in another order, would start afresh without a word.
+    """
+    if (out / SHEET).exists() or (out / RECORD).exists():
+        return []
+    found = []
+    for folder in listed(out.parent, "*-marks"):
+        with contextlib.suppress(OSError, ValueError):
+            record = RecordFile(folder / RECORD, migration.earlier_assignment(folder)).record
+            if record.assignment == assignment.chapter and (folder / SHEET).exists():
+                found.append(folder)
+    return found

@@ -5,6 +5,7 @@ holds. Other files in the folder, such as a gradebook, are left alone.
 """
 
 import hashlib
+import re
 from dataclasses import dataclass, field
 from fnmatch import fnmatch
 from pathlib import Path
@@ -12,12 +13,14 @@ from pathlib import Path
 from sirlib.data.folders import listed
 
 from ..text import printable
-from .columns import REVISION
+from .columns import REVISION, ROW_ID
 
 SHEET, RECORD = "marks.csv", "record.jsonl"
 PREVIOUS_SHEET, SHEET_AS_SAVED = "marks-previous.csv", "marks-as-saved.csv"
 CACHE, MERGED = ".results", "merged"  # folders
 WORKBOOKS = (".xlsx", ".xls", ".xlsm", ".ods", ".numbers")
+MERGE_BY_ID = "To merge it, move it over marks.csv and mark again."
+MERGE_BY_HAND = "It has no ids either, so copy its marks into marks.csv, and then move it away."
 
 
 @dataclass(frozen=True)
@@ -63,7 +66,7 @@ def read_inbox(folder: Path) -> Inbox:
         if suffix in WORKBOOKS and "marks" in name:
             inbox.notes.append(
                 f"{path.name} is a workbook, and is not read. If it holds marks that are not in "
-                "marks.csv, save it as CSV UTF-8 in this folder."
+                "marks.csv, save it as CSV UTF-8 in this folder. Then move the workbook away."
             )
         if suffix not in (".csv", ".tsv", ".txt", ".json", ".jsonl"):
             continue
@@ -87,8 +90,9 @@ def read_inbox(folder: Path) -> Inbox:
         elif REVISION.encode() in file.content.replace(b"\0", b"").lower():
             inbox.sheet_copies.append(file)
         elif b"written" in start and b"adjustment" in start:
+            has_ids = re.search(ROW_ID.pattern.encode(), start)
             inbox.notes.append(
                 f"{path.name} looks like a sheet of marks, but has no column {REVISION!r}, and is "
-                "not read. To merge it, copy it over marks.csv."
+                f"not read. {MERGE_BY_ID if has_ids else MERGE_BY_HAND}"
             )
     return inbox

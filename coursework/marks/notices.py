@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from .columns import called, is_added, quoted
+from .columns import called, is_added, is_computed, is_numeric, quoted
 from .inbox import SHEET
-from .record import Field, Record
+from .record import Entry, Field, Record
 from .rows import SheetRow
 from .sheet import Sheet
 
@@ -29,6 +29,53 @@ def alternatives(standing: Field) -> str:
     return " and ".join(f"{quoted(entry.value)} ({entry.source})" for entry in standing.entries)
 
 
+def replacement_notes(name: str, new: list[Entry], record: Record) -> list[str]:
+    """Return a note that lists the recorded values which the `new` entries of a file replace.
+
+    A slip in the sheet that no check can tell from a correction is then seen at once.
+    """
+    listed = []
+    for entry in new:
+        replaced = Field([record.entries[id] for id in entry.replaces if id in record.entries])
+        if replaced.is_empty or replaced.values == [entry.value]:
+            continue
+        if is_numeric(entry.field):
+            was = " or ".join(map(quoted, replaced.values))
+            is_computed_again = entry.value is None and is_computed(entry.field)
+            change = (
+                f"from {was} to {'the computed mark' if is_computed_again else quoted(entry.value)}"
+            )
+        else:
+            change = "removed" if entry.value is None else "rewritten"
+        listed.append(f"{entry.student}'s {entry.field} {change}")
+    return [f"{name} changes earlier entries: {'; '.join(listed)}."] if listed else []
+
+
+def resubmission_notes(rows: list[SheetRow], record: Record) -> list[str]:
+    """Return a note for each notebook that is newly taken for a later version of another.
+
+    Without a platform's id, nothing tells a resubmission from a namesake's work.
+    """
+    notes = []
+    for row in rows:
+        before = record.latest(row.values["id"])
+        if (
+            not row.result
+            or row.result.student.origin
+            or (before and before.notebook == row.notebook)
+        ):
+            continue
+        attempts = row.result.student.attempts
+        earlier = [str(a.file.path) for a in attempts if a.work and a.digest != row.notebook]
+        if earlier:
+            notes.append(
+                f"{row.values['file']} is taken for {row.values['student']}'s later version of "
+                f"{' and '.join(earlier)}. If they are two people's, put that later file in a "
+                "folder of its own, and mark again."
+            )
+    return notes
+
+
 def change_notes(rows: list[SheetRow], record: Record) -> list[str]:
     """Return notes on what differs from the last sheet, other than by someone's entry."""
     notes = []
@@ -39,16 +86,12 @@ def change_notes(rows: list[SheetRow], record: Record) -> list[str]:
         was, automatic = before.scores.get("automatic"), row.scores.get("automatic")
         if None not in (was, automatic) and was != automatic:
             said.append(f"the automatic mark was {was:g} and is now {automatic:g}")
-        if before.notebook not in ("", row.notebook) and record.entered(before.row):
+        if before.answer and before.notebook != row.notebook and record.entered(before.row):
             said.append("the notebook has changed, and what you entered for the last one is kept")
         for column in row.overridden if row.values["file"] else []:
             # Told when the override is new, and whenever the mark beneath it changes.
-            detail = f"{column} was typed in place of {quoted(row.computed[column])}"
-            if detail not in before.cell("details").split("; "):
-                said.append(
-                    f"{column} is {row.values[column]:g} as typed, in place of "
-                    f"{quoted(row.computed[column])}; clear the cell to go back"
-                )
+            if (detail := row.override_detail(column)) not in before.cell("details").split("; "):
+                said.append(f"{detail}, and is {row.values[column]:g} until you clear that cell")
         notes += [f"For {called(row.values)}, {each}." for each in said]
     return notes
 
@@ -67,7 +110,8 @@ def left_out_notes(downloads: list[Path], record: Record) -> list[str]:
     """Return a note for each download that was marked before, and is not among `downloads`."""
     earlier = dict.fromkeys(Path(path) for run in record.runs for path in run.downloads)
     return [
-        f"{path} was marked before, but not now. To count it, give every download, oldest first."
+        f"WARNING: {path} was marked before, but not now, so its work is missing from these marks. "
+        "To count it, give every download, oldest first."
         for path in earlier
         if path not in downloads and path.exists()
     ]

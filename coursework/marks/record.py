@@ -27,7 +27,7 @@ def digest(*parts: Any) -> str:
 
 
 def now() -> str:
-    """Return the local time with its offset. It is recorded for people to read, never compared."""
+    """Return the local time with its offset. It is only for people to read."""
     return datetime.now().astimezone().isoformat(timespec="seconds")
 
 
@@ -54,8 +54,9 @@ class Entry:
 
     @property
     def source(self) -> str:
-        """Where the entry came from, in words for the lecturer."""
-        return f"{self.marker}, in {self.file}" if self.marker else self.file
+        """Where the entry came from and when it was read, in words for the lecturer."""
+        place = f"{self.marker}, in {self.file}" if self.marker else self.file
+        return f"{place}, read {datetime.fromisoformat(self.when):%d %b at %H:%M}"
 
 
 @dataclass(frozen=True)
@@ -248,6 +249,10 @@ class Record:
     def history(self, row: str, column: str) -> list[Entry]:
         """Return every entry ever made for a field, in the order in which they were recorded."""
         return [e for e in self._entries_of.get(self.resolve(row), []) if e.field == column]
+
+    def values_in(self, revision: Revision, column: str) -> list[Value]:
+        """Return the different values that were standing in a field of a revision, or [None]."""
+        return Field([self.entries[id] for id in revision.entries.get(column, [])]).values or [None]
 
     def fields(self, row: str) -> dict[str, Field]:
         """Return the standing entries of a row, for each field that has any."""

@@ -8,6 +8,7 @@ from .columns import (
     CONFLICT,
     ENTERED,
     IDENTIFYING,
+    TYPED_OVER,
     Row,
     as_text,
     is_added,
@@ -78,6 +79,10 @@ class SheetRow:
     def standing(self, column: str) -> Field:
         """Return the standing entries of one of the row's fields."""
         return self.fields.get(column, Field())
+
+    def override_detail(self, column: str) -> str:
+        """Return what the row's details say of a column that is overridden."""
+        return f"{column} {TYPED_OVER} {as_text(self.computed[column]) or 'no mark'}"
 
     def revision(self, record: Record) -> Revision:
         """Return the row as the sheet shows it."""
@@ -226,8 +231,10 @@ def _mark_problems(row: SheetRow, before: Revision | None) -> list[Problem]:
     problems = [("changed", CHANGED_ANSWER)] if row.is_stale else []
     was = before.scores.get("automatic") if before else None
     was_marked = before and before.cell("status")
-    if was_marked and row.values["adjustment"] and was != row.scores.get("automatic"):
-        problems.append(("changed", f"the automatic mark was {quoted(was)}; check the adjustment"))
+    typed = [*row.overridden, *(["adjustment"] if row.values["adjustment"] else [])]
+    if was_marked and typed and was != row.scores.get("automatic"):
+        check = " and the ".join(typed)
+        problems.append(("changed", f"the automatic mark was {quoted(was)}; check the {check}"))
     elif (row.values["total"] or 0) > row.values["out of"]:
         problems.append(("over", "the total is above the maximum; check the adjustment"))
     return problems
@@ -240,7 +247,7 @@ def _describe(row: SheetRow, problems: list[Problem], remarks: list[str] | None 
         for column in row.conflicts
     ]
     overrides = [
-        ("overridden", f"{column} was typed in place of {quoted(row.computed[column])}")
+        ("overridden", row.override_detail(column))
         for column in row.overridden
         if row.values["file"]  # in a row with no file, every mark is typed
     ]

@@ -19,6 +19,7 @@ from .columns import (
     row_id,
 )
 
+REQUIRED = ("id", *ENTERED)
 # The columns that may hold text from students or markers, which must stay text.
 TEXT = ("student", "details", "file", "comment", "platform id")
 _MONTHS = (
@@ -98,6 +99,7 @@ def _table_and_header(text: str) -> tuple[list[list[str]], int, str]:
 
     The header may be anywhere, since a spreadsheet will sort it among the rows if asked to.
     """
+    missing = list(REQUIRED)  # from the line that is most like a header
     for delimiter in ",;\t":
         source = io.StringIO(f"{text}\n{_END}")
         try:
@@ -106,11 +108,14 @@ def _table_and_header(text: str) -> tuple[list[list[str]], int, str]:
             raise ValueError(f"{error}; is a quotation mark left open?") from None
         table = [[cell.strip() for cell in row] for row in rows]
         for index, cells in enumerate(table):
-            if {"id", *ENTERED} <= set(map(_heading, cells)):
+            headings = set(map(_heading, cells))
+            absent = [column for column in REQUIRED if column not in headings]
+            if not absent:
                 return table, index, delimiter
+            missing = min(missing, absent, key=len)
     raise ValueError(
-        f"found no header with the columns id, {', '.join(ENTERED)}. Put them back, or undo a "
-        "sort that moved only some of them"
+        f"found no header with {' and '.join(map(repr, missing))}. The columns "
+        f"{', '.join(REQUIRED)} must keep their headings, all in one row"
     )
 
 

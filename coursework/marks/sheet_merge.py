@@ -9,10 +9,11 @@ A line is of one of three kinds:
 - It names a revision that the record has. That is its base.
 - It names none, as in a sheet of an earlier edition, or one that the record lacks, as in a sheet
   from a colleague's own folder. Its base is taken from the recorded sheet that is nearest to this
-  one. That is a guess, so such a line empties no field, and whatever it replaces is reported.
+  one. That is a guess, so such a line empties no field.
 - Its row is new to the record. All that was entered in it is recorded.
 """
 
+import re
 from dataclasses import replace
 
 from ..text import number
@@ -21,6 +22,7 @@ from .columns import (
     DESCRIPTIVE,
     IDENTIFYING,
     REVISION,
+    TYPED_OVER,
     Value,
     as_text,
     called,
@@ -33,6 +35,8 @@ from .comparison import is_same_name, is_unchanged, may_have_lost_letters
 from .record import Changes, Entry, Record, Revision, digest
 from .sheet import Line, Sheet
 from .sorting import refuse_partial_sort
+
+MOST_FAULTS = 10  # named in one message
 
 
 class SheetMerge:
@@ -49,25 +53,31 @@ class SheetMerge:
         self.record, self.sheet, self.name = record, sheet, name
         self.file_digest, self.maxima = file_digest, maxima
         self.found = Changes()
-        self.withdrawn: list[str] = []
+        # Cells that an earlier save of this sheet had changed, and this save has not, or has too.
+        self.withdrawn: list[tuple[Line, Revision, Entry]] = []
+        self.repeated = 0
 
     def changes(self) -> Changes:
         """Return the sheet's changes, or raise ValueError if it cannot be read rightly."""
         bases = self._bases()
         compared = [(line, bases[line.id]) for line in self.sheet.lines if line.id in bases]
         refuse_partial_sort(compared, [revision.row for revision in self.record.last_sheet()])
+        faults = []
         for line in self.sheet.lines:
-            if line.cell(REVISION) in self.record.revisions:
-                self._merge_exactly(line, bases[line.id])
-            elif line.id in bases:
-                self._merge_with_nearest(line, bases[line.id])
-            else:
-                self._take_new_row(line)
-        if self.withdrawn:
-            self.found.notes.append(
-                f"{self.name} lacks entries that an earlier save of the same sheet had. They stay "
-                f"in force; to undo one, use the new sheet: {'; '.join(self.withdrawn)}."
-            )
+            try:
+                if line.cell(REVISION) in self.record.revisions:
+                    self._merge_exactly(line, bases[line.id])
+                elif line.id in bases:
+                    self._merge_with_nearest(line, bases[line.id])
+                else:
+                    self._take_new_row(line)
+            except ValueError as fault:
+                whose = f" ({line.cell('student')})" if line.cell("student") else ""
+                faults.append(f"line {line.number}{whose}: {fault}")
+        if faults:
+            more = f"; and {len(faults) - MOST_FAULTS} more" if len(faults) > MOST_FAULTS else ""
+            raise ValueError(".\n  ".join(faults[:MOST_FAULTS]) + more)
+        self._settle_withdrawn()
         return self.found
 
     def _bases(self) -> dict[str, Revision]:
@@ -148,14 +158,14 @@ class SheetMerge:
         known_names = [each.cell("student") for each in self.record.revisions_of(line.id)]
         if name and not any(is_same_name(known, name) for known in known_names):
             raise ValueError(
-                f"line {line.number} is for {name}, but its id is that of {base.cell('student')}. "
-                "Is this the sheet of another class?"
+                f"its id is that of {base.cell('student')}, so this may be another class's sheet"
             )
         changed = _changed_columns(line, base)
         # Only the marker changes a total, so a line with another total began from other entries.
         if line.cell(REVISION) or "total" in changed:
             base = replace(base, entries={})
-        self._report_possible_overrides(line)
+        if any(map(is_computed, changed)):
+            self._report_possible_overrides(line)
         for column in changed:
             if not _is_entered_without_revision(line, column):
                 continue
@@ -164,11 +174,9 @@ class SheetMerge:
                 self._note(
                     base,
                     f"{column} is empty in {self.name}, which may be an old copy, so it stays as "
-                    "it was. To remove it, clear it in the new sheet.",
+                    "it was. To remove it, reopen marks.csv and clear it there.",
                 )
             elif value is not None and value not in standing.values:
-                if set(standing.ids) & set(base.entries.get(column, [])):
-                    self._note(base, f"{column} {quoted(value)} replaces {base.cell(column)!r}.")
                 self._enter(line, base, column, value)
 
     def _take_new_row(self, line: Line) -> None:
@@ -199,7 +207,7 @@ class SheetMerge:
         text = line.cell(column)
         if not text or not is_numeric(column) or text.startswith(CONFLICT):
             return text or None
-        where = f"line {line.number}: {column} is"
+        where = f"{column} is"
         if (mark := number(text)) is None:
             raise ValueError(f"{where} {text!r}; enter a number, or leave it blank")
         if is_task(column) and column not in base.maxima:
@@ -232,7 +240,9 @@ class SheetMerge:
             file_digest=self.file_digest,
             answer=base.answer if column == "written" else "",
         )
-        if entry.id not in self.record.entries:
+        if earlier := self.record.entries.get(entry.id):
+            self.repeated += earlier.file == self.name
+        if not earlier:
             self.found.entries.append(entry)
             if isinstance(value, str):
                 self._report_doubtful_letters(base, column, value)
@@ -240,8 +250,8 @@ class SheetMerge:
             self._note(
                 base,
                 f"{self.name} still has {column} {quoted(value)}, which has since been replaced "
-                f"by {' or '.join(map(quoted, standing.values))}. To go back, type it in the new "
-                "sheet.",
+                f"by {' or '.join(map(quoted, standing.values))}. To go back, reopen marks.csv "
+                "and type it there.",
             )
         return entry
 
@@ -250,14 +260,37 @@ class SheetMerge:
         self.found.notes.append(f"For {called(base.cells)}, {text}")
 
     def _find_withdrawn(self, line: Line, base: Revision, column: str) -> None:
-        """List a cell that is as its base had it, although an earlier save had changed it.
-
-        The lecturer may have undone the change in a sheet that was left open. Or this is someone
-        else's copy, which never had it. Nothing tells the two apart, so the entry stays.
-        """
+        """List a cell that is as its base had it, although an earlier save had changed it."""
         for entry in self.record.field(line.id, column).entries:
-            if (entry.revision, entry.file) == (base.name, self.name):
-                self.withdrawn.append(f"{column} {quoted(entry.value)} for {base.cell('student')}")
+            is_from_this_sheet = (entry.revision, entry.file) == (base.name, self.name)
+            if is_from_this_sheet and [entry.value] != self.record.values_in(base, column):
+                self.withdrawn.append((line, base, entry))
+
+    def _settle_withdrawn(self) -> None:
+        """Deal with the changes that an earlier save had, and this one has not.
+
+        The lecturer may have undone them, in a sheet that was left open. Or this is someone else's
+        copy, which never had them. If it repeats most of that save's changes it is probably the
+        same sheet, and each undoing is an entry, which conflicts with the change. If not, the
+        changes stay in force, and are reported.
+        """
+        is_same_sheet = (
+            self.repeated >= len(self.withdrawn)
+            and self.file_digest not in self.record.merged_files
+        )
+        kept = []
+        for line, base, entry in self.withdrawn:
+            value, *others = self.record.values_in(base, entry.field)
+            if is_same_sheet and not others:
+                self._enter(line, base, entry.field, value)
+            else:
+                kept.append(f"{entry.field} {quoted(entry.value)} for {base.cell('student')}")
+        if kept:
+            self.found.notes.append(
+                f"These were in {self.name} at an earlier run, and are not in it now. They still "
+                f"count, as this may be another copy: {'; '.join(kept)}. If you meant to remove "
+                "one, reopen marks.csv and remove it again."
+            )
 
     def _report_not_taken(self, line: Line, base: Revision, column: str) -> None:
         """Report text that was typed into a column that describes the row."""
@@ -275,18 +308,19 @@ class SheetMerge:
 
     def _report_possible_overrides(self, line: Line) -> None:
         """Report computed marks that may have been typed, in a line with no revision to tell."""
-        if not line.cell("file"):
+        if not (line.cell("file") and line.cell("automatic")) or _overridden(line):
             return
-        tasks, automatic = _sum(line, *filter(is_task, line.cells)), _sum(line, "automatic")
+        tasks = [line.cell(column) for column in filter(is_task, line.cells)]
+        doubts = []
+        if any(tasks) and _sum(line, *filter(is_task, line.cells)) != _sum(line, "automatic"):
+            doubts.append(f"the tasks {', '.join(tasks)} with automatic {line.cell('automatic')}")
         parts = _sum(line, "automatic", "written", "adjustment")
-        if (
-            "overridden" in line.cell("status")
-            or (line.cell("task1") and line.cell("automatic") and tasks != automatic)
-            or (line.cell("total") and line.cell("automatic") and _sum(line, "total") != parts)
-        ):
+        if line.cell("total") and _sum(line, "total") != parts:
+            doubts.append(f"the total {line.cell('total')}")
+        if doubts:
             self.found.notes.append(
-                f"For {called(line.cells)}, the tasks and the total were worked out anew. If you "
-                f"had typed over one in {self.name}, type it again in the new sheet."
+                f"For {called(line.cells)}, {self.name} had {' and '.join(doubts)}, which did not "
+                "add up. If you had typed over a mark there, reopen marks.csv and type it again."
             )
 
     def _report_doubtful_letters(self, base: Revision, column: str, text: str) -> None:
@@ -315,8 +349,15 @@ def _identity(line: Line) -> dict[str, str]:
     return {column: line.cell(column) for column in ("student", "file", "platform id")}
 
 
+def _overridden(line: Line) -> list[str]:
+    """Return the columns that a line's own details say were typed over."""
+    return re.findall(rf"(\w+) {TYPED_OVER}", line.cell("details"))
+
+
 def _is_entered_without_revision(line: Line, column: str) -> bool:
     """Return whether a cell must be a person's. In a row with no file, even the tasks are."""
+    if column in _overridden(line):
+        return True
     is_just_added = not line.cell("id")
     if column == "total":  # the marker has written it, except in a row that it has not yet seen
         parts = _sum(line, "automatic", "written", "adjustment")

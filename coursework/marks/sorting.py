@@ -20,7 +20,7 @@ from .sheet import Line
 # New written marks are refused if they are in order, and the chance of that is below this.
 LEAST_CHANCE = 1e-4
 UNDO = "Undo the sort, or sort again with every column selected"
-IF_MEANT = "If the values are as you meant them, enter half of them, mark, and then enter the rest"
+IF_MEANT = "If the values are as you meant them, enter a few at a time, and mark after each few"
 
 Compared = list[tuple[Line, Revision]]  # each line, with the revision that it was made from
 
@@ -33,6 +33,8 @@ def refuse_partial_sort(compared: Compared, last_order: list[str]) -> None:
     if not compared:
         return
     _refuse_exchanged_descriptions(compared)
+    # If whole rows have moved, they may have been sorted by their marks, which is harmless.
+    rows_are_unmoved = _rows_are_unmoved(compared, last_order)
     for column in compared[0][0].cells:
         if column in DESCRIPTIVE:
             continue
@@ -43,12 +45,7 @@ def refuse_partial_sort(compared: Compared, last_order: list[str]) -> None:
                 f"the cells of the column {column} seem to have moved up or down by one row, which "
                 f"would give marks to the wrong students. Undo that. {IF_MEANT}"
             )
-        if _have_changed_places(before, now) or (
-            column == "written"
-            and _count_changed(before, now) > len(_filled(now)) / 2
-            and _is_improbably_ordered(now)
-            and _rows_are_unmoved(compared, last_order)
-        ):
+        if _are_rearranged(before, now) or (rows_are_unmoved and _look_sorted(column, before, now)):
             raise ValueError(
                 f"the column {column} seems to have been sorted without the rest of each row, "
                 f"which would give marks to the wrong students. {UNDO}. {IF_MEANT}"
@@ -81,9 +78,13 @@ def _filled(values: Sequence[Any]) -> list[Any]:
     return [value for value in values if value is not None]
 
 
-def _count_changed(before: Sequence[Any], now: Sequence[Any]) -> int:
-    """Return how many cells differ."""
-    return sum(old != new for old, new in zip(before, now, strict=True))
+def _left_and_arrived(
+    before: Sequence[Any], now: Sequence[Any]
+) -> tuple[Counter[Any], Counter[Any]]:
+    """Return the values that the changed cells held before, and those that they hold now."""
+    changed = [(old, new) for old, new in zip(before, now, strict=True) if old != new]
+    left, arrived = [old for old, _ in changed], [new for _, new in changed]
+    return Counter(_filled(left)), Counter(_filled(arrived))
 
 
 def _is_sorted(values: Sequence[Any]) -> bool:
@@ -93,18 +94,27 @@ def _is_sorted(values: Sequence[Any]) -> bool:
     return in_order and list(values[: len(filled)]) == filled
 
 
-def _have_changed_places(before: Sequence[Any], now: Sequence[Any]) -> bool:
-    """Return whether a column's old values have moved to other rows, as a sort would move them.
+def _are_rearranged(before: Sequence[Any], now: Sequence[Any]) -> bool:
+    """Return whether a column's values have only changed places, as in a sort by its neighbour.
 
-    Two values that were exchanged are taken for a correction, unless that puts them in order.
+    A value that moves, or two that are exchanged, are taken for a correction.
     """
-    changed = [(old, new) for old, new in zip(before, now, strict=True) if old != new]
-    left = Counter(_filled([old for old, _ in changed]))
-    arrived = Counter(_filled([new for _, new in changed]))
-    if not left or not left <= arrived:  # a sort loses no value
+    left, arrived = _left_and_arrived(before, now)
+    places = sum(old != new for old, new in zip(before, now, strict=True))
+    return left == arrived and places > 2
+
+
+def _look_sorted(column: str, before: Sequence[Any], now: Sequence[Any]) -> bool:
+    """Return whether a column seems to have been sorted, perhaps after some typing in it.
+
+    It must be in order. And either a recorded value has gone to another row, or most of its values
+    are new written marks, in an order that chance would not give.
+    """
+    if not _is_sorted(now):
         return False
-    # Sorted by this column, perhaps with new values among the old, or else by a neighbouring one.
-    return _is_sorted(now) or left == arrived and len(changed) > 2
+    left, arrived = _left_and_arrived(before, now)
+    are_mostly_new = column == "written" and arrived.total() > len(_filled(now)) / 2
+    return bool(left & arrived) or (are_mostly_new and _chance_of_order(now) < LEAST_CHANCE)
 
 
 def _have_shifted(before: list[Any], now: list[Any]) -> bool:
@@ -118,18 +128,15 @@ def _have_shifted(before: list[Any], now: list[Any]) -> bool:
     return moved_up or moved_down
 
 
-def _is_improbably_ordered(values: Sequence[Any]) -> bool:
-    """Return whether values are in order, although few of their arrangements would be."""
+def _chance_of_order(values: Sequence[Any]) -> float:
+    """Return the chance that these values, shuffled, would rise or fall throughout."""
     filled = _filled(values)
     ordered = 2 * math.prod(math.factorial(count) for count in Counter(filled).values())
-    return _is_sorted(values) and ordered / math.factorial(len(filled)) < LEAST_CHANCE
+    return ordered / math.factorial(len(filled))
 
 
 def _rows_are_unmoved(compared: Compared, last_order: list[str]) -> bool:
-    """Return whether the rows are as they were written, or in order of name.
-
-    Otherwise the whole sheet may have been sorted by its marks, which is harmless.
-    """
+    """Return whether the rows are as they were written, or in order of name."""
     ids = [line.id for line, _ in compared]
     names = [line.cell("student").casefold() for line, _ in compared]
     return ids == [row for row in last_order if row in ids] or _is_sorted(names)

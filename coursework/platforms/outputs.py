@@ -52,8 +52,8 @@ def retire(out: Path, marks: list[Mark], written: list[Path], given: Path | None
             except OSError:  # it is open, so try again next time
                 renamed, current[name] = path, earlier[name]
             notes.append(
-                f"The marks have changed since {renamed} was written. To write it again, give "
-                "its gradebook as --gradebook."
+                f"The marks have changed since {name} was written, so do not upload it; it is now "
+                f"{renamed}. To write it again, give its gradebook as --gradebook."
             )
         elif path.parent != out:
             notes.append(f"{path} was not filled in by this run, and may hold earlier marks.")

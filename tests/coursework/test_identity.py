@@ -154,3 +154,17 @@ def test_feedback_survives_a_change_of_case_where_case_is_ignored(group, monkeyp
     group.hand_in("ANN")
     group.mark()
     assert "Feedback for ANN" in group.feedback("ANN")
+
+
+def test_namesakes_who_were_taken_for_one_are_reported_and_can_be_parted(group):
+    group.hand_in("Wei", "assignment_01 (2).ipynb", written="The first Wei's.")
+    group.mark()
+    group.enter("Wei", written=3)
+    group.hand_in("Wei", "assignment_01 (3).ipynb", written="The second Wei's.")
+    group.mark()
+    assert "(3).ipynb is taken for Wei's later version of assignment_01 (2).ipynb" in group.said
+    (group.folder / "second").mkdir()
+    (group.folder / "assignment_01 (3).ipynb").rename(group.folder / "second" / "work.ipynb")
+    sheet = group.mark()
+    found = dict(zip(sheet.column("file"), sheet.column("written"), strict=True))
+    assert (found["assignment_01 (2).ipynb"], found["second/work.ipynb"]) == ("3", "")

@@ -30,6 +30,7 @@ def test_a_kill_at_each_write(group, tmp_path):
         sheet = group.mark()
         assert sheet.column("total") == ["19", "18", "", "5"] and sheet["Ann"]["comment"] == "Old."
         assert "'seen' under status was not taken" in said + group.said
+        assert not list(group.out.glob(".*.tmp"))
     assert step > 8
 
 

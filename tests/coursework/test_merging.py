@@ -101,7 +101,7 @@ def test_a_conflict_is_shown_and_counts_for_nothing_until_it_is_settled(
     for _ in range(2):
         sheet = group.mark("--gradebook", book)
         assert sheet.cells("Ann", "written total status") == ("CONFLICT: 1 or 4", "", "conflict")
-        assert "4 (Dee, in written-marks.json)" in group.said and "1 (marks.csv)" in group.said
+        assert "4 (Dee, in written-marks.json, " in group.said and "1 (marks.csv, " in group.said
     assert (group.out / "gradebook" / "list.csv").read_text().startswith("Ann,\n")
     assert "CONFLICT" not in group.feedback("Ann") and "Dee" not in group.feedback("Ann")
 
@@ -177,7 +177,7 @@ def test_a_program_may_write_a_sheet_of_ids_and_marks_alone(group):
     for mark in ("1", "3"):
         (group.out / "marks.csv").write_text(f"id,written,adjustment,comment\n{id},{mark},,")
         assert group.mark().column("written") == [mark, "", ""]
-    assert "written 3 replaces '1'" in group.said
+    assert "Ann's written from 1 to 3" in group.said
 
 
 @pytest.mark.parametrize(
@@ -189,7 +189,8 @@ def test_a_program_may_write_a_sheet_of_ids_and_marks_alone(group):
         ("written-marks.json", '{"chapter": "01_derivation", "format": 3}', "later edition"),
         ("marks (1).csv", "student,row revision\n", "no header"),
         ("marks.xlsx", "PK", "is a workbook"),
-        ("old.csv", "id,written,adjustment,comment\n", "copy it over marks.csv"),
+        ("old.csv", "id,written,adjustment\ns0123456789,1,", "move it over marks.csv"),
+        ("tidied.csv", "student,written,adjustment\nAnn,1,", "copy its marks"),
     ],
 )
 def test_a_file_that_cannot_be_used_is_named_at_every_run_and_left(group, name, content, reason):
@@ -237,7 +238,7 @@ def test_the_record_alone_restores_everything(group):
 
 
 def test_a_damaged_record_stops_the_run_and_the_sheet_can_begin_a_new_one(group):
-    group.enter("Ann", written=3, comment="Good.")
+    group.enter("Ann", written=3, comment="Good.", task2=1)
     path = group.out / "record.jsonl"
     path.write_bytes(path.read_bytes()[:-20])
     before = group.contents()
@@ -245,4 +246,40 @@ def test_a_damaged_record_stops_the_run_and_the_sheet_can_begin_a_new_one(group)
         group.mark()
     assert group.contents() == before
     path.unlink()
-    assert group.mark().cells("Ann", "total comment") == ("19", "Good.")
+    assert group.mark().cells("Ann", "total comment") == ("17", "Good.")
+    assert "record.jsonl is missing" in group.said
+
+
+def test_a_mark_moved_to_another_row_of_a_sheet_left_open_does_not_count_twice(group):
+    left_open = group.open_sheet().type("Ann", written=3).type("Cy", written=1)
+    left_open.save()
+    group.mark()
+    left_open.type("Ann", written="").type("Bo", written=3).save()
+    for _ in range(2):
+        assert group.mark().column("written") == ["CONFLICT: 3 or empty", "3", "1"]
+        left_open.save()
+    assert group.enter("Ann", written="").column("total") == ["", "19", "17"]
+
+
+def test_a_colleagues_copy_saved_over_the_sheet_raises_no_conflict(group):
+    mine, theirs = group.open_sheet(), group.open_sheet()
+    mine.type("Ann", written=3).type("Bo", written=2, comment="Fine.").save()
+    group.mark()
+    theirs.type("Ann", written=3).type("Cy", written=1).save()
+    assert group.mark().column("total") == ["19", "18", "17"]
+
+
+def test_every_recorded_entry_that_a_file_changes_is_listed(group):
+    group.open_sheet().type("Ann", written=1, comment="A").type("Bo", written=2, total=9).save()
+    group.mark().type("Ann", written=4, comment="").type("Bo", total=18).save()
+    assert group.mark().column("total") == ["20", "18", ""]
+    assert (
+        "marks.csv changes earlier entries: Ann's written from 1 to 4; Ann's comment removed; "
+        "Bo's total from 9 to the computed mark."
+    ) in group.said
+
+
+def test_a_download_under_another_name_is_told_where_the_marks_are(group):
+    group.folder = group.folder.rename(group.folder.with_name("in (1)"))
+    group.mark()
+    assert f"give --out {group.out}" in group.said

@@ -8,9 +8,9 @@ MARKS = "task2 automatic total status"
 
 def test_a_typed_task_survives_marking_again_and_shows_in_the_feedback(group):
     group.enter("Ann", task2=1, written=3)
-    assert "task2 is 1 as typed, in place of 3" in group.said
+    assert "task2 was typed in place of 3, and is 1" in group.said
     assert group.mark("--rerun").cells("Ann", MARKS) == ("1", "14", "17", "overridden")
-    assert "as typed" not in group.said
+    assert "was typed" not in group.said
     assert "1 / 3</td><td><b>Your marker set this mark, in place of 3." in group.feedback("Ann")
 
 
@@ -24,13 +24,13 @@ def test_an_override_stays_when_the_mark_beneath_it_changes_and_says_so(group):
     group.enter("Ann", task2=1)
     group.hand_in("Ann", answer2=NO_N)
     assert group.mark()["Ann"]["task2"] == "1"
-    assert "task2 is 1 as typed, in place of 0" in group.said
+    assert "task2 was typed in place of 0, and is 1" in group.said
 
 
 def test_a_typed_total_reaches_the_gradebook_and_a_later_mark_is_reported(group, tmp_path):
     group.enter("Ann", total=12)
     assert group.enter("Ann", written=3)["Ann"]["total"] == "12"
-    assert "total is 12 as typed, in place of 19" in group.said
+    assert "total was typed in place of 19, and is 12" in group.said
     (book := tmp_path / "list.csv").write_text("Ann\nBo\nCy\n")
     group.mark("--gradebook", book)
     assert (group.out / "gradebook" / "list.csv").read_text().startswith("Ann,12\n")
@@ -78,7 +78,7 @@ def test_two_overrides_that_differ_leave_no_total(group):
     ],
 )
 def test_an_impossible_override_stops_the_run(group, column, text, message):
-    with pytest.raises(SystemExit, match=f"line 2: .*{message}"):
+    with pytest.raises(SystemExit, match=rf"line 2 \(Ann\): .*{message}"):
         group.enter("Ann", **{column: text})
 
 
@@ -92,4 +92,19 @@ def test_text_in_a_column_of_the_markers_is_reported_with_where_to_put_it(group,
 def test_a_task_typed_in_a_sheet_with_no_revisions_is_reported(group):
     group.open_sheet().delete_column("row revision").type("Ann", task2=1).save()
     assert group.mark()["Ann"]["task2"] == "3"
-    assert "Ann (ann.ipynb), the tasks and the total were worked out anew" in group.said
+    assert "Ann (ann.ipynb), marks.csv had the tasks 2, 1, 3, 3, 2, 3" in group.said
+
+
+def test_every_line_with_a_bad_cell_is_named_at_once(group):
+    group.open_sheet().type("Ann", written="ok").type("Cy", task1=9).save()
+    with pytest.raises(SystemExit, match=r"(?s)line 2 \(Ann\).*line 4 \(Cy\)"):
+        group.mark()
+
+
+def test_a_total_for_an_unreadable_file_is_questioned_when_a_good_one_comes(group):
+    (group.folder / "di.ipynb").write_text("{")
+    group.mark()
+    group.enter("di", total=5)
+    group.hand_in("Di")
+    assert group.mark().cells("Di", "total status") == ("5", "changed; overridden")
+    assert "Di (di.ipynb), the notebook has changed" in group.said

@@ -204,3 +204,32 @@ def test_any_text_that_is_written_and_read_back_is_unchanged(text, column):
     row = {"id": "s0123456789", "written": "", "adjustment": "", "comment": ""} | {column: text}
     (line,) = marksheet.parse(marksheet.to_bytes(list(row), [row])).lines
     assert is_unchanged(column, text, line.cell(column))
+
+
+@pytest.mark.parametrize("new", [{}, {"Bo": 3, "Gus": 1}])
+def test_a_sort_of_one_column_after_a_correction_in_it_is_refused(eight, new):
+    sheet = eight.open_sheet()
+    for name, mark in zip(NAMES, (1, 2, 3, 4, 0), strict=False):
+        sheet.type(name, written=mark)
+    sheet.save()
+    sheet = eight.mark()
+    for name, mark in ({"Cy": 2} | new).items():
+        sheet.type(name, written=mark)
+    sheet.sort("written", only=["written"]).save()
+    assert_stops(eight, "sorted")
+
+
+def test_marks_may_all_be_raised_and_the_whole_sheet_sorted_by_them(eight):
+    sheet = eight.open_sheet()
+    for name, mark in WRITTEN.items():
+        sheet.type(name, written=float(mark) - 0.5)
+    sheet.save()
+    with_marks(eight.mark()).sort("written").save()
+    assert_right(eight.mark())
+
+
+def test_a_heading_that_was_changed_is_named(group):
+    sheet = group.open_sheet()
+    sheet.header[sheet.header.index("written")] = "written /4"
+    sheet.save()
+    assert_stops(group, "no header with 'written'[.]")
