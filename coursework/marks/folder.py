@@ -98,7 +98,7 @@ class MarksFolder:
         if is_first_run and REVISION in self.sheet.columns:
             self.notes.append(
                 f"{RECORD} is missing, so a new record is begun from {SHEET}, without the ticks "
-                "of the rubric. If you have the old one, put it here under any name."
+                "of the rubric. If you have the old one, put it here as old-record.jsonl."
             )
         if is_first_run:
             changes.entries = [migration.completed(each, self.path) for each in changes.entries]

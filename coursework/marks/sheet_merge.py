@@ -13,25 +13,30 @@ A line is of one of three kinds:
 - Its row is new to the record. All that was entered in it is recorded.
 """
 
-import re
 from dataclasses import replace
 
 from ..text import number
+from .bases import changed_columns, find_bases
+from .cells import (
+    cell_sum,
+    cell_value,
+    computed_values,
+    is_entered_without_revision,
+    overridden_columns,
+)
 from .columns import (
     CONFLICT,
     DESCRIPTIVE,
     IDENTIFYING,
     REVISION,
-    TYPED_OVER,
     Value,
     as_text,
     called,
     is_computed,
-    is_numeric,
     is_task,
     quoted,
 )
-from .comparison import is_same_name, is_unchanged, may_have_lost_letters
+from .comparison import is_same_name, may_have_lost_letters
 from .record import Changes, Entry, Record, Revision, digest
 from .sheet import Line, Sheet
 from .sorting import refuse_partial_sort
@@ -53,13 +58,13 @@ class SheetMerge:
         self.record, self.sheet, self.name = record, sheet, name
         self.file_digest, self.maxima = file_digest, maxima
         self.found = Changes()
-        # Cells that an earlier save of this sheet had changed, and this save has not, or has too.
+        # Of the changes in an earlier save of this sheet: those that it lacks, and how many it has.
         self.withdrawn: list[tuple[Line, Revision, Entry]] = []
         self.repeated = 0
 
     def changes(self) -> Changes:
         """Return the sheet's changes, or raise ValueError if it cannot be read rightly."""
-        bases = self._bases()
+        bases = find_bases(self.sheet, self.record)
         compared = [(line, bases[line.id]) for line in self.sheet.lines if line.id in bases]
         refuse_partial_sort(compared, [revision.row for revision in self.record.last_sheet()])
         faults = []
@@ -80,51 +85,9 @@ class SheetMerge:
         self._settle_withdrawn()
         return self.found
 
-    def _bases(self) -> dict[str, Revision]:
-        """Return the base of each line that has one, by the line's id."""
-        bases, unplaced = {}, []
-        for line in self.sheet.lines:
-            name = line.cell(REVISION)
-            if name in self.record.revisions:
-                bases[line.id] = self.record.revisions[name]
-            elif name and not name.startswith(self.record.revision_prefix):
-                raise ValueError(
-                    f"line {line.number} is from another assignment's sheet, or its {REVISION}, "
-                    f"{name!r}, was changed"
-                )
-            elif not name and line.cell("id") and self._has_revisions():
-                raise ValueError(
-                    f"line {line.number} has no {REVISION}, so it may have been cut short. Put "
-                    "that cell back. In a row of your own, leave id and file empty"
-                )
-            elif line.cell("id") and self.record.knows(line.id):
-                unplaced.append(line)
-        return bases | self._nearest(unplaced)
-
-    def _has_revisions(self) -> bool:
-        """Return whether any line names its revision."""
-        return any(line.cell(REVISION) for line in self.sheet.lines)
-
-    def _nearest(self, lines: list[Line]) -> dict[str, Revision]:
-        """Return bases from the recorded sheet in which the fewest cells differ from `lines`."""
-        if not lines:
-            return {}
-        # For a row that a sheet did not have yet, the row's first revision stands in.
-        first = {line.id: self.record.revisions_of(line.id)[0] for line in lines}
-        candidates = []
-        for run in reversed(self.record.runs):  # of equally near sheets, the latest wins
-            shown = [self.record.revisions[name] for name in run.revisions]
-            candidates.append(first | {each.row: each for each in shown if each.row in first})
-
-        def distance(bases: dict[str, Revision]) -> int:
-            """Return the number of cells that differ from these bases."""
-            return sum(len(_changed_columns(line, bases[line.id])) for line in lines)
-
-        return min(candidates, key=distance, default=first)
-
     def _merge_exactly(self, line: Line, base: Revision) -> None:
         """Record each cell that differs from the revision that the line names."""
-        changed = _changed_columns(line, base)
+        changed = changed_columns(line, base)
         for column in line.cells:
             is_correctable = column in IDENTIFYING and not base.cell("file") and line.cell(column)
             if column not in changed:
@@ -134,12 +97,12 @@ class SheetMerge:
             elif is_computed(column):
                 self._override(line, base, column)
             else:
-                self._enter(line, base, column, self._value(line, base, column))
+                self._enter(line, base, column, cell_value(line, base, column))
 
     def _override(self, line: Line, base: Revision, column: str) -> None:
         """Record a mark typed over a computed one. The computed mark itself ends an override."""
-        value = self._value(line, base, column)
-        if value in _computed_values(line, base, column):
+        value = cell_value(line, base, column)
+        if value in computed_values(line, base, column):
             if column == "total" and not line.cell("written") and "automatic" in base.scores:
                 self._note(
                     base,
@@ -160,16 +123,16 @@ class SheetMerge:
             raise ValueError(
                 f"its id is that of {base.cell('student')}, so this may be another class's sheet"
             )
-        changed = _changed_columns(line, base)
+        changed = changed_columns(line, base)
         # Only the marker changes a total, so a line with another total began from other entries.
         if line.cell(REVISION) or "total" in changed:
             base = replace(base, entries={})
         if any(map(is_computed, changed)):
             self._report_possible_overrides(line)
         for column in changed:
-            if not _is_entered_without_revision(line, column):
+            if not is_entered_without_revision(line, column):
                 continue
-            value, standing = self._value(line, base, column), self.record.field(line.id, column)
+            value, standing = cell_value(line, base, column), self.record.field(line.id, column)
             if value is None and not standing.is_empty:
                 self._note(
                     base,
@@ -188,8 +151,8 @@ class SheetMerge:
         for column, text in line.cells.items():
             if not text:
                 self._find_withdrawn(line, blank, column)
-            elif _is_entered_without_revision(line, column):
-                entry = self._enter(line, blank, column, self._value(line, blank, column))
+            elif is_entered_without_revision(line, column):
+                entry = self._enter(line, blank, column, cell_value(line, blank, column))
                 entries[column] = [entry.id] if entry else []
         if not self.record.knows(line.id):
             scores = {
@@ -201,22 +164,6 @@ class SheetMerge:
             self.found.revisions.append(
                 self.record.new_revision(cells, entries=entries, scores=scores, maxima=self.maxima)
             )
-
-    def _value(self, line: Line, base: Revision, column: str) -> Value:
-        """Return what a cell holds, or raise ValueError for a mark that cannot be one."""
-        text = line.cell(column)
-        if not text or not is_numeric(column) or text.startswith(CONFLICT):
-            return text or None
-        where = f"{column} is"
-        if (mark := number(text)) is None:
-            raise ValueError(f"{where} {text!r}; enter a number, or leave it blank")
-        if is_task(column) and column not in base.maxima:
-            raise ValueError(f"{where} {mark:g}, but this student's handout has no such task")
-        if column in base.maxima and not 0 <= mark <= base.maxima[column]:
-            raise ValueError(f"{where} {mark:g}; it must be from 0 to {base.maxima[column]:g}")
-        if column == "total" and mark < 0:
-            raise ValueError(f"{where} {mark:g}; it cannot be below 0")
-        return mark
 
     def _enter(self, line: Line, base: Revision, column: str, value: Value) -> Entry | None:
         """Add an entry that replaces what the base showed, and return it."""
@@ -270,9 +217,9 @@ class SheetMerge:
         """Deal with the changes that an earlier save had, and this one has not.
 
         The lecturer may have undone them, in a sheet that was left open. Or this is someone else's
-        copy, which never had them. If it repeats most of that save's changes it is probably the
-        same sheet, and each undoing is an entry, which conflicts with the change. If not, the
-        changes stay in force, and are reported.
+        copy, which never had them. If it has as many of that save's changes as it lacks, it is taken
+        for the same sheet, and each undoing is an entry, which conflicts with the change. If not,
+        the changes stay in force, and are reported.
         """
         is_same_sheet = (
             self.repeated >= len(self.withdrawn)
@@ -308,14 +255,16 @@ class SheetMerge:
 
     def _report_possible_overrides(self, line: Line) -> None:
         """Report computed marks that may have been typed, in a line with no revision to tell."""
-        if not (line.cell("file") and line.cell("automatic")) or _overridden(line):
+        if not (line.cell("file") and line.cell("automatic")) or overridden_columns(line):
             return
         tasks = [line.cell(column) for column in filter(is_task, line.cells)]
         doubts = []
-        if any(tasks) and _sum(line, *filter(is_task, line.cells)) != _sum(line, "automatic"):
+        if any(tasks) and cell_sum(line, *filter(is_task, line.cells)) != cell_sum(
+            line, "automatic"
+        ):
             doubts.append(f"the tasks {', '.join(tasks)} with automatic {line.cell('automatic')}")
-        parts = _sum(line, "automatic", "written", "adjustment")
-        if line.cell("total") and _sum(line, "total") != parts:
+        parts = cell_sum(line, "automatic", "written", "adjustment")
+        if line.cell("total") and cell_sum(line, "total") != parts:
             doubts.append(f"the total {line.cell('total')}")
         if doubts:
             self.found.notes.append(
@@ -335,57 +284,6 @@ class SheetMerge:
             )
 
 
-def _changed_columns(line: Line, base: Revision) -> list[str]:
-    """Return the columns in which a line differs from a revision. A missing column does not."""
-    return [
-        column
-        for column, text in line.cells.items()
-        if column != REVISION and not is_unchanged(column, base.cell(column), text)
-    ]
-
-
 def _identity(line: Line) -> dict[str, str]:
     """Return the cells of a line that `called` needs."""
     return {column: line.cell(column) for column in ("student", "file", "platform id")}
-
-
-def _overridden(line: Line) -> list[str]:
-    """Return the columns that a line's own details say were typed over."""
-    return re.findall(rf"(\w+) {TYPED_OVER}", line.cell("details"))
-
-
-def _is_entered_without_revision(line: Line, column: str) -> bool:
-    """Return whether a cell must be a person's. In a row with no file, even the tasks are."""
-    if column in _overridden(line):
-        return True
-    is_just_added = not line.cell("id")
-    if column == "total":  # the marker has written it, except in a row that it has not yet seen
-        parts = _sum(line, "automatic", "written", "adjustment")
-        return is_just_added and (not parts or _sum(line, "total") != parts)
-    if is_computed(column):
-        return is_just_added or line.cells.get("file") == ""
-    return column not in DESCRIPTIVE
-
-
-def _sum(line: Line, *columns: str) -> float:
-    """Return the sum of some cells as a spreadsheet finds it, counting an empty one as 0."""
-    return round(sum(number(line.cell(column)) or 0 for column in columns), 4)
-
-
-def _computed_values(line: Line, base: Revision, column: str) -> list[float]:
-    """Return the values of a computed cell that are no override, since they follow from the row.
-
-    A lecturer who enters a written mark will often bring the total up to date too, by hand or with
-    a formula. Taken as an override, that total would no longer follow a later adjustment.
-    """
-    if is_task(column):
-        return [base.scores[column]] if column in base.scores else []
-    tasks = [name for name in line.cells if is_task(name) and line.cell(name)]
-    from_tasks = [_sum(line, *tasks)] if tasks else []
-    if column == "automatic":
-        return from_tasks
-    automatic = [_sum(line, "automatic")] if line.cell("automatic") else []
-    rest = _sum(line, "written", "adjustment")
-    if not (from_tasks or automatic):  # an adjustment alone marks work that could not be run
-        return [rest] if line.cell("adjustment") else []
-    return [round(part + rest, 4) for part in from_tasks + automatic]

@@ -47,3 +47,17 @@ def test_a_released_folder_opens_whole(release, expected, tmp_path):
 def test_ticks_of_the_second_release_stay_in_the_feedback(tmp_path):
     rows = marked(folder := stored_class("15dc4b6", tmp_path), by="student")
     assert [feedback(folder, rows[f"Student {name}"]).count("✓") for name in "ABC"] == [2, 0, 1]
+
+
+def test_a_record_of_the_first_format_opens_whole(tmp_path):
+    """As above, B's written mark is only in the sheet so far, and C's only in the page's file."""
+    shutil.copytree(STORED / "15dc4b6" / "returned", tmp_path / "returned")
+    rows = marked(folder := stored_class("record-1", tmp_path), by="student")
+    assert summary(rows) == {
+        "Student A": ("marked", "16", "3", "", "19", "", ""),
+        "Student B": ("overridden", "14", "2.5", "", "16.5", "", "X"),
+        "Student C": ("marked", "16", "1", "", "17", "Say why.", ""),
+        "Student D": ("conflict", "16", "CONFLICT: 1 or 2", "", "", "", ""),
+        "Student F": ("no file", "", "", "", "9", "", ""),
+    }
+    assert feedback(folder, rows["Student A"]).count("✓") == 2
