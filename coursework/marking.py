@@ -14,7 +14,7 @@ from .marks import exports, pages
 from .marks.folder import MarksFolder, folders_begun_before
 from .marks.inbox import CACHE
 from .marks.locks import locked
-from .marks.notices import conflict_notes, left_out_notes
+from .marks.notices import attention_notes, conflict_notes, left_out_notes
 from .marks.rows import SheetRow
 
 
@@ -60,7 +60,7 @@ def mark(
     warnings = [
         f"{out} is a new folder, with none of the marks in {other}. To go on with those, give "
         f"--out {other}"
-        for other in folders_begun_before(out, assignment)
+        for other in folders_begun_before(out, assignment, results)
     ]
     with locked(out):
         # Read again, since marks may have been entered during the wait.
@@ -70,7 +70,9 @@ def mark(
         letters = pages.write_pages(rows, folder.record, assignment, out)
         notes += exports.write_feedback_zips(book, letters, out)
         notes += exports.fill_gradebook(book, [(row.values, row.result) for row in rows], out)
-    return rows, notes + conflict_notes(rows) + warnings + left_out_notes(returned, folder.record)
+    # What is most in need of attention comes last, where it will be seen.
+    notes += attention_notes(rows) + conflict_notes(rows) + warnings
+    return rows, notes + left_out_notes(returned, folder.record)
 
 
 def _returned_files(returned: list[Path], out: Path, assignment: Assignment) -> list[File]:

@@ -13,6 +13,10 @@ from .sandbox import LIBRARIES
 
 NOT_ATTEMPTED = "Not attempted."
 GRACE = 10  # seconds allowed for a cell to notice that its time is up
+# Code that uses pandas, and does not merely import it. The last three are sirlib's ways to it.
+PANDAS = re.compile(
+    r"\b(?:(?:pd|pandas)\.\w|from pandas\b|pandas as (?!pd\b)|to_frame\b|by_group\b|load_table\b)"
+)
 
 
 class Graded(TypedDict):
@@ -67,6 +71,8 @@ def grade(work: Work, files: dict[str, bytes], line: Line, timeout: float) -> Gr
     earlier: list[Error] = []  # raised outside the checks
     missing: set[str] = set()
     attempted = False  # whether the student has written any code since the last check
+    modules = [text.decode(errors="replace") for n, text in files.items() if n.endswith(".py")]
+    uses_pandas = any(map(PANDAS.search, modules))  # in their modules, or their cells so far
     begin(line, files, timeout)
     for step in work.steps:
         reply = line.ask(step, timeout + GRACE)
@@ -80,6 +86,8 @@ def grade(work: Work, files: dict[str, bytes], line: Line, timeout: float) -> Gr
         graded["printed"].append(_clean(reply["printed"]) if step["kind"] == "own" else "")
         if step["kind"] != "check":
             earlier += errors
+            if step["kind"] in ("own", "added", "in check") and PANDAS.search(step["source"]):
+                uses_pandas = True
             if reply["late"]:
                 earlier.append(Error("Timeout", f"it ran for over {timeout:g} s", task))
             if step["kind"] == "own" and not SIGNATURE.fullmatch(step["source"]):
@@ -94,7 +102,8 @@ def grade(work: Work, files: dict[str, bytes], line: Line, timeout: float) -> Gr
         elif errors:
             verdict = _verdict(errors[0], list(map(_clean, reply.get("evidence", []))), earlier)
         if errors and verdict.hint != NOT_ATTEMPTED:
-            doubt = _version_doubt(errors[0], earlier, reply, task in work.passed_when_saved)
+            has_passed = task in work.passed_when_saved and bool(reply.get("failed_visibly"))
+            doubt = _version_doubt(errors[0], earlier, uses_pandas, has_passed)
         graded["scores"].append(0 if reply["late"] or errors else step["points"])
         graded["hints"].append(verdict.hint)
         graded["evidence"].append(verdict.evidence)
@@ -133,20 +142,21 @@ def _cause_of_missing_name(task: int, earlier: list[Error]) -> Error | None:
     return next((e for e in (*candidates, real[0]) if e.name != "NameError"), candidates[0])
 
 
-def _version_doubt(
-    error: Error, earlier: list[Error], reply: dict[str, Any], passed_when_saved: bool
-) -> str:
-    """Return why a failed check might have passed with other versions of the libraries, or ""."""
+def _version_doubt(error: Error, earlier: list[Error], uses_pandas: bool, has_passed: bool) -> str:
+    """Return why a failed check might have passed with other versions of the libraries, or "".
+
+    `has_passed` says that the saved notebook shows the very part passing that has failed here.
+    """
     for suspect in (error, *reversed(earlier)):
         if suspect.library in LIBRARIES:
             said = str(suspect).partition("\n")[0][:120]
             return f"{_installed(suspect.library)} raised {said}"
     # pandas 3 changed many results without any error, such as that of df["a"][0] = 1.
-    if reply.get("uses_pandas"):
-        return f"it uses pandas, and {_installed('pandas')} differs in many ways from pandas 2"
+    if uses_pandas:
+        return f"the notebook uses pandas, and {_installed('pandas')} differs from pandas 2"
     # This catches a difference that nobody foresaw. A missing name or package is none.
     is_missing = error.name in ("NameError", "ModuleNotFoundError")
-    if passed_when_saved and reply.get("failed_visibly") and not is_missing:
+    if has_passed and not is_missing:
         installed = ", ".join(map(_installed, ("numpy", "scipy", "sympy")))
         return f"the saved notebook shows this check passing, but it fails with {installed}"
     return ""

@@ -33,6 +33,7 @@ class Result:
     hints: list[str] = field(default_factory=list)
     evidence: list[list[str]] = field(default_factory=list)
     printed: list[str] = field(default_factory=list)
+    doubted_tasks: list[int] = field(default_factory=list)  # those behind "library version", from 1
 
     @property
     def work(self) -> Work | None:
@@ -93,6 +94,7 @@ def graded_result(student: Student, graded: Graded, timeout: int = 0) -> Result:
         hints=graded["hints"],
         evidence=graded["evidence"],
         printed=graded["printed"],
+        doubted_tasks=[task for task, doubt in enumerate(graded["version_doubts"], 1) if doubt],
     )
 
 
@@ -118,6 +120,5 @@ def _about_versions(doubts: list[str]) -> str:
     listed = "; ".join(f"{', '.join(tasks)}: {doubt}" for doubt, tasks in tasks_by_doubt.items())
     return (
         f"a task may have failed only because the marker's libraries differ from the student's "
-        f"({listed}); the lecturer should read that code and, if it is right, type its mark over "
-        "the task's in marks.csv"
+        f"({listed})"
     )

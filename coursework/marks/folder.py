@@ -255,18 +255,21 @@ class MarksFolder:
             ) from None
 
 
-def folders_begun_before(out: Path, assignment: Assignment) -> list[Path]:
-    """Return the folders beside a new one that hold marks for the same assignment.
+def folders_begun_before(out: Path, assignment: Assignment, results: list[Result]) -> list[Path]:
+    """Return the folders beside a new one that hold marks for this assignment and class.
 
     A folder is named for its first download, so a zip that is downloaded again under another name,
     or given in another order, would start afresh without a word.
     """
     if (out / SHEET).exists() or (out / RECORD).exists():
         return []
-    found = []
+    names, found = {result.student.name for result in results}, []
     for folder in listed(out.parent, "*-marks"):
         with contextlib.suppress(OSError, ValueError):
             record = RecordFile(folder / RECORD, migration.earlier_assignment(folder)).record
-            if record.assignment == assignment.chapter and (folder / SHEET).exists():
+            theirs = {
+                line.cell("student") for line in sheet.parse((folder / SHEET).read_bytes()).lines
+            }
+            if record.assignment == assignment.chapter and names & theirs:
                 found.append(folder)
     return found

@@ -4,8 +4,10 @@ A browser, a mail program or a colleague may give such a file any name, so it is
 holds. Other files in the folder, such as a gradebook, are left alone.
 """
 
+import contextlib
 import hashlib
 import re
+import zipfile
 from dataclasses import dataclass, field
 from fnmatch import fnmatch
 from pathlib import Path
@@ -59,15 +61,11 @@ class Inbox:
 def read_inbox(folder: Path) -> Inbox:
     """Read every file in a folder of marks that may hold entries."""
     inbox = Inbox()
+    inbox.notes += filter(None, map(_unread_note, listed(folder)))
     for path in filter(Path.is_file, listed(folder)):
         suffix, name = path.suffix.lower(), path.name.lower()
         if name in (RECORD, PREVIOUS_SHEET, SHEET_AS_SAVED):
             continue
-        if suffix in WORKBOOKS and "marks" in name:
-            inbox.notes.append(
-                f"{path.name} is a workbook, and is not read. If it holds marks that are not in "
-                "marks.csv, save it as CSV UTF-8 in this folder. Then move the workbook away."
-            )
         if suffix not in (".csv", ".tsv", ".txt", ".json", ".jsonl"):
             continue
         try:
@@ -96,3 +94,26 @@ def read_inbox(folder: Path) -> Inbox:
                 f"not read. {MERGE_BY_ID if has_ids else MERGE_BY_HAND}"
             )
     return inbox
+
+
+def _unread_note(path: Path) -> str:
+    """Return a note if this is a workbook, zip or folder in which marks may have been sent back."""
+    suffix = path.suffix.lower()
+    if suffix in WORKBOOKS:
+        return (
+            f"{path.name} is a workbook, and is not read. If it holds marks that are not in "
+            "marks.csv, save it as CSV UTF-8 in this folder. Then move the workbook away."
+        )
+    inside: list[str] = []
+    with contextlib.suppress(OSError, zipfile.BadZipFile):
+        if suffix == ".zip" and not path.name.startswith("feedback-for-"):
+            with zipfile.ZipFile(path) as archive:
+                inside = archive.namelist()
+        elif path.is_dir() and path.name not in (MERGED, "feedback", "gradebook"):
+            inside = [each.name for each in listed(path)]
+    if any(name.lower().endswith((".csv", ".json", ".jsonl", *WORKBOOKS)) for name in inside):
+        return (
+            f"The files inside {path.name} are not read. If any holds marks, put it beside "
+            "marks.csv under another name. Then move the rest away."
+        )
+    return ""

@@ -8,6 +8,11 @@ from .record import Entry, Field, Record
 from .rows import SheetRow
 from .sheet import Sheet
 
+REMEDIES = {
+    "library version": "read the tasks named in details, and type over the mark of a right one",
+    "changed": "correct what you entered or, if it stands, clear the status cell in marks.csv",
+}
+
 
 def conflict_notes(rows: list[SheetRow]) -> list[str]:
     """Return a note on every conflict, which is repeated at each run until it is settled."""
@@ -21,6 +26,16 @@ def conflict_notes(rows: list[SheetRow]) -> list[str]:
             "Neither counts until you settle it. Open marks.csv or written-answers.html afresh, "
             "enter the right value, and mark again."
         )
+    return notes
+
+
+def attention_notes(rows: list[SheetRow]) -> list[str]:
+    """Return a note for each status that leaves a mark in doubt, with its students and remedy."""
+    notes = []
+    for status, remedy in REMEDIES.items():
+        names = [r.values["student"] for r in rows if status in r.values["status"].split("; ")]
+        if names:
+            notes.append(f"To check, {status} ({', '.join(names)}): {remedy}.")
     return notes
 
 

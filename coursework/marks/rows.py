@@ -17,7 +17,7 @@ from .columns import (
 )
 from .flags import Problem, file_problems
 from .identity import identifying
-from .record import Field, Record, Revision
+from .record import Entry, Field, Record, Revision
 
 MOST_DETAILS = 5
 SUPERSEDED = "kept for what was entered in it; this student's other row is the one that counts"
@@ -57,6 +57,21 @@ class SheetRow:
     def overridden(self) -> list[str]:
         """The computed columns in which a person's mark is in force."""
         return [column for column in self.computed if self.standing(column).value is not None]
+
+    @property
+    def run_problems(self) -> list[Problem]:
+        """What went wrong in running the notebook, less a doubt that the lecturer has settled."""
+        if not self.result:
+            return []
+        doubted = {f"task{task}" for task in self.result.doubted_tasks}
+        is_settled = doubted <= set(self.overridden) or {"automatic", "total"} & set(
+            self.overridden
+        )
+        return [
+            (status, why)
+            for status, why in self.result.problems
+            if not (status == "library version" and is_settled)
+        ]
 
     @property
     def awaits_written_mark(self) -> bool:
@@ -132,12 +147,12 @@ def student_row(
     _fill_in_marks(row, needs_written=True)
     row.is_stale = _is_stale(row, record)
 
-    problems = result.problems + file_problems(result, everyone)
+    problems = row.run_problems + file_problems(result, everyone)
     before = record.latest(id)
     was_renamed = before and before.cell("file") not in ("", values["file"])
     if before and was_renamed and "replaced" not in dict(problems) and not student.is_anonymous:
         problems.append(("replaced", f"it takes the place of {before.cell('file')}"))
-    problems += _mark_problems(row, before)
+    problems += _mark_problems(row, record)
     is_late = student.origin and student.origin.late
     _describe(row, problems, ["the platform says that it was late"] if is_late else [])
     values["details"] = student.hidden(values["details"])
@@ -226,18 +241,34 @@ def _is_stale(row: SheetRow, record: Record) -> bool:
     return True
 
 
-def _mark_problems(row: SheetRow, before: Revision | None) -> list[Problem]:
+def _mark_problems(row: SheetRow, record: Record) -> list[Problem]:
     """Return the reasons to look again at what was entered for a student."""
     problems = [("changed", CHANGED_ANSWER)] if row.is_stale else []
-    was = before.scores.get("automatic") if before else None
-    was_marked = before and before.cell("status")
-    typed = [*row.overridden, *(["adjustment"] if row.values["adjustment"] else [])]
-    if was_marked and typed and was != row.scores.get("automatic"):
-        check = " and the ".join(typed)
-        problems.append(("changed", f"the automatic mark was {quoted(was)}; check the {check}"))
-    elif (row.values["total"] or 0) > row.values["out of"]:
+    for column in [*row.overridden, *(["adjustment"] if row.values["adjustment"] else [])]:
+        # An adjustment or an override often makes up for a fault, which may since have gone.
+        beneath = column if is_task(column) else "automatic"
+        seen = [
+            _scores_seen(entry, row, record).get(beneath) for entry in row.standing(column).entries
+        ]
+        if row.scores.get(beneath) not in seen:
+            why = f"{beneath} was {quoted(seen[0])} when {column} was entered; check that entry"
+            problems.append(("changed", why))
+    if (row.values["total"] or 0) > row.values["out of"]:
         problems.append(("over", "the total is above the maximum; check the adjustment"))
     return problems
+
+
+def _scores_seen(entry: Entry, row: SheetRow, record: Record) -> dict[str, float]:
+    """Return the automatic marks that an entry's author had before them.
+
+    An entry from a line with no revision is taken to go with the first full row that showed it.
+    """
+    if entry.revision in record.revisions:
+        return record.revisions[entry.revision].scores
+    for revision in record.revisions_of(entry.row):
+        if revision.cell("status") and entry.id in revision.entries.get(entry.field, []):
+            return revision.scores
+    return row.scores
 
 
 def _describe(row: SheetRow, problems: list[Problem], remarks: list[str] | None = None) -> None:

@@ -33,6 +33,7 @@ from .columns import (
     as_text,
     called,
     is_computed,
+    is_numeric,
     is_task,
     quoted,
 )
@@ -92,12 +93,26 @@ class SheetMerge:
             is_correctable = column in IDENTIFYING and not base.cell("file") and line.cell(column)
             if column not in changed:
                 self._find_withdrawn(line, base, column)
+            elif column == "status" and "changed" in base.cell(column) and not line.cell(column):
+                self._confirm(line, base, changed)
             elif column in DESCRIPTIVE and not is_correctable:
                 self._report_not_taken(line, base, column)
             elif is_computed(column):
                 self._override(line, base, column)
             else:
                 self._enter(line, base, column, cell_value(line, base, column))
+
+    def _confirm(self, line: Line, base: Revision, changed: list[str]) -> None:
+        """Enter a row's marks once more, for the work as it now is, since its status was cleared.
+
+        A mark that is typed again leaves no trace in the file, so this is how a lecturer says that
+        they have looked at work that has changed, and that their marks stand.
+        """
+        for column in filter(is_numeric, base.entries):
+            value, *others = self.record.values_in(base, column)
+            if value is not None and not others and column not in changed:
+                self._enter(line, base, column, value)
+        self._note(base, "the status was cleared, so the marks stand for the changed work.")
 
     def _override(self, line: Line, base: Revision, column: str) -> None:
         """Record a mark typed over a computed one. The computed mark itself ends an override."""
@@ -217,9 +232,9 @@ class SheetMerge:
         """Deal with the changes that an earlier save had, and this one has not.
 
         The lecturer may have undone them, in a sheet that was left open. Or this is someone else's
-        copy, which never had them. If it has as many of that save's changes as it lacks, it is taken
-        for the same sheet, and each undoing is an entry, which conflicts with the change. If not,
-        the changes stay in force, and are reported.
+        copy, which never had them. If it has as many of that save's changes as it lacks, it is
+        taken for the same sheet, and each undoing is an entry, which conflicts with the change.
+        If not, the changes stay in force, and are reported.
         """
         is_same_sheet = (
             self.repeated >= len(self.withdrawn)

@@ -193,4 +193,4 @@ def test_an_adjustment_alone_marks_what_cannot_be_run(tmp_path):
     assert marked(folder)[pdf]["total"] == "9"
     marked(lay_out(folder, {work: FULL}))
     enter(folder, {work: {"written": "2"}})
-    assert marked(folder)[work]["status"] == "over"
+    assert marked(folder)[work]["status"] == "changed; over"

@@ -5,7 +5,7 @@ import sys
 
 import pytest
 from older_idioms import OUTCOMES, SETUP, colab_answers
-from returned import FIRST, NO_N, as_bytes, cell_of, feedback, lay_out, marked, notebook
+from returned import FIRST, NO_N, as_bytes, cell_of, enter, feedback, lay_out, marked, notebook
 from test_assignments import answers
 
 from booklib.paths import ROOT
@@ -131,7 +131,7 @@ except TypeError as error:
 
 
 @pytest.mark.usefixtures("shared_graders")
-def test_the_status_reaches_the_sheet_and_the_student_and_outlasts_the_cache(tmp_path):
+def test_the_status_reaches_the_sheet_and_the_student_and_outlasts_the_cache(tmp_path, capsys):
     gone = "total_cases = lambda t, y, period: np.trapezoid(y.astype(np.floating), t) / period"
     kept = "total_cases = lambda t, y, period: np.trapz(y, t) / period"
     files = {"a.ipynb": notebook(answer5=gone), "b.ipynb": notebook(answer5=kept)}
@@ -141,4 +141,8 @@ def test_the_status_reaches_the_sheet_and_the_student_and_outlasts_the_cache(tmp
         assert (second["status"], second["automatic"]) == ("marked", "16")
         assert (first["status"], first["task5"]) == ("library version", "0")
         for text in (first["details"], feedback(folder, first)):
-            assert "task5: numpy 2." in text and "marks.csv" in text
+            assert "task5: numpy 2." in text
+        assert "library version (a): read" in capsys.readouterr().out
+    enter(folder, {"a.ipynb": {"task5": "2"}})
+    first, _ = marked(folder).values()
+    assert first["status"] == "overridden" and "libraries differ" not in feedback(folder, first)

@@ -6,7 +6,7 @@ import shutil
 
 import pytest
 from markers import Class
-from returned import NO_N
+from returned import NO_N, lay_out, zipped
 
 NAMES = ["Ann", "Bo", "Cy"]
 
@@ -188,7 +188,7 @@ def test_a_program_may_write_a_sheet_of_ids_and_marks_alone(group):
         ("written-marks.json", '{"chapter": "02_invariants"}', "marks for 02_invariants"),
         ("written-marks.json", '{"chapter": "01_derivation", "format": 3}', "later edition"),
         ("marks (1).csv", "student,row revision\n", "no header"),
-        ("marks.xlsx", "PK", "is a workbook"),
+        ("jo.xlsx", "PK", "is a workbook"),
         ("old.csv", "id,written,adjustment\ns0123456789,1,", "move it over marks.csv"),
         ("tidied.csv", "student,written,adjustment\nAnn,1,", "copy its marks"),
     ],
@@ -283,3 +283,10 @@ def test_a_download_under_another_name_is_told_where_the_marks_are(group):
     group.folder = group.folder.rename(group.folder.with_name("in (1)"))
     group.mark()
     assert f"give --out {group.out}" in group.said
+
+
+def test_marks_sent_back_in_a_zip_or_a_folder_are_pointed_out(group):
+    text = group.open_sheet().type("Ann", written=4).text()
+    lay_out(group.out, {"from Jo/marks.csv": text, "jo.zip": zipped({"marks.csv": text})})
+    group.mark()
+    assert "inside from Jo are not read" in group.said and "inside jo.zip are not" in group.said

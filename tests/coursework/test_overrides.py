@@ -108,3 +108,16 @@ def test_a_total_for_an_unreadable_file_is_questioned_when_a_good_one_comes(grou
     group.hand_in("Di")
     assert group.mark().cells("Di", "total status") == ("5", "changed; overridden")
     assert "Di (di.ipynb), the notebook has changed" in group.said
+
+
+@pytest.mark.parametrize("entered", [{"adjustment": 2}, {"task2": 1}, {"total": 15}])
+def test_an_entry_for_work_that_has_changed_is_questioned_until_it_is_confirmed(group, entered):
+    group.hand_in("Ann", answer2=NO_N)
+    group.mark()
+    assert "changed" not in group.enter("Ann", written=1, **entered)["Ann"]["status"]
+    group.hand_in("Ann", written="Another answer.")
+    for _ in range(3):
+        before = group.mark()["Ann"]
+        assert "was entered; check" in before["details"] and "changed (Ann)" in group.said
+    after = group.enter("Ann", status="")["Ann"]
+    assert "changed" not in after["status"] and after["total"] == before["total"]

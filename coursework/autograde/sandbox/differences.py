@@ -8,7 +8,7 @@ import os
 import re
 import sys
 import types
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,6 @@ import numpy as np
 from . import LIBRARIES
 
 CELL = "<cell>"  # the file name under which a student's cells are compiled
-WAYS_TO_PANDAS = {"pandas", "to_frame", "by_group", "load_table"}  # the last three are sirlib's
 
 # What numpy now says to things that numpy 2.1 allowed: the expired deprecations of 2.2 to 2.4.
 NUMPY_REFUSALS = (
@@ -63,25 +62,6 @@ def suspected_library(error: BaseException, student_names: dict[str, Any]) -> st
     if isinstance(error, TypeError) and (match := WRONG_ARGUMENTS.match(message)):
         return _library_that_defines(match[1], student_names)
     return "pandas" if "pandas" in _libraries_in_traceback(error) else ""
-
-
-def uses_pandas(answers: Iterable[Any]) -> bool:
-    """Return whether any answer, or anything of the student's that it refers to, needs pandas."""
-    if "pandas" not in sys.modules:
-        return False
-    waiting = list(answers)
-    seen = set()
-    while waiting:
-        value = waiting.pop()
-        if _library_of(_module_name(value)) == "pandas":
-            return True
-        if _is_students_function(value) and value not in seen:
-            seen.add(value)
-            names = set(_names_in(value.__code__))
-            if names & WAYS_TO_PANDAS:
-                return True
-            waiting += [value.__globals__[name] for name in names & value.__globals__.keys()]
-    return False
 
 
 def _converts_one_element() -> bool:
@@ -134,11 +114,3 @@ def _is_students_function(value: Any) -> bool:
         return False
     file = value.__code__.co_filename
     return file == CELL or os.path.dirname(file) == os.getcwd()
-
-
-def _names_in(code: types.CodeType) -> Iterator[str]:
-    """Yield the global names, attributes and imports in some code and the functions within it."""
-    yield from code.co_names
-    for constant in code.co_consts:
-        if isinstance(constant, types.CodeType):
-            yield from _names_in(constant)

@@ -23,7 +23,7 @@ from traitlets.config import Config
 
 from . import LIBRARIES, checks
 from .clock import OutOfTime, time_limit
-from .differences import CELL, suspected_library, uses_pandas
+from .differences import CELL, suspected_library
 from .evidence import Calls, shortened
 
 MOST_PRINTED = 4000  # characters from one step
@@ -79,8 +79,8 @@ class Session:
     def perform(self, step: dict[str, Any], seconds: float) -> Reply:
         """Run one step, and return what it `printed`, its `errors` and whether it was `late`.
 
-        A check that fails also gives its `evidence`, whether the answer `uses_pandas`, and whether
-        it `failed_visibly`: in the part that the student could run.
+        A check that fails also gives its `evidence`, and whether it `failed_visibly`: in the part
+        that the student could run.
         """
         reply: Reply = {"errors": [], "late": False}
         printed = Printed()
@@ -154,8 +154,6 @@ class Session:
                 reply["failed_visibly"] = _is_in_visible_part(error, step["source"])
                 raise
         if reply["errors"]:
-            with contextlib.suppress(Exception):
-                reply["uses_pandas"] = uses_pandas(answers.values())
             with contextlib.suppress(Exception):  # their objects may not even print
                 reply["evidence"] = self.calls.told(space)
         # Later cells may use what a visible check defined, unless they have such a name themselves.

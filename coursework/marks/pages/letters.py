@@ -36,7 +36,7 @@ def feedback(current: Assignment, row: SheetRow, result: Result) -> Letter:
     table = "".join(f"<tr><th>{a}</th><td>{b}</td><td>{c}</td></tr>" for a, b, c in lines)
     # Only the file's own problems: a note about duplicates would name another student.
     problems = "".join(
-        f"<p><b>{s.capitalize()}:</b> {_text(hidden(why))}.</p>" for s, why in result.problems
+        f"<p><b>{s.capitalize()}:</b> {_text(hidden(why))}.</p>" for s, why in row.run_problems
     )
     intro = f"<p>{assignment.title}, from the file {_text(values['file'])}</p>"
     brief = f'{intro}{problems}<table class="marks">{table}</table>'
