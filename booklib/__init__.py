@@ -1,7 +1,6 @@
-"""What the theme, the coursework, the tools, the benchmarks and the tests share about the book.
+"""What the theme, the tools, the benchmarks and the tests share about the book.
 
 ``paths``       where the book's sources and built pages are
-``standalone``  a copy of a notebook that carries sirlib inside it
 ``mentions``    how prose refers to a numbered figure, equation or exercise
 ``palette``     making a PNG picture smaller
 ``browser``     finding Chromium

@@ -1,1 +1,4 @@
-"""A thin layer over nbgrader. Its public interface is the command, ``python -m coursework``."""
+"""Writing, handing out and marking assignments.
+
+The public interface is the command, ``python -m coursework``, and `coursework.checks`.
+"""

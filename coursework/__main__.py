@@ -1,4 +1,4 @@
-"""Hand out a chapter's assignment, and mark what comes back."""
+"""Write an assignment, check it, hand it out, and mark what comes back."""
 
 import argparse
 import io
@@ -7,44 +7,54 @@ import sys
 from collections import Counter
 from pathlib import Path
 
-from .assignments.catalogue import chapters, versions
+from .assignments.finding import current_versions, versions_to_mark
+from .assignments.starting import start
+from .checking import USUAL_IDS, Trial, check
 from .marking import Options, mark
+from .platforms.ids import read_ids
+from .releasing import release
 
 
-def release(options: argparse.Namespace) -> None:
-    """Write the handouts, unless that would replace one that differs."""
-    from .assignments.handouts import handout  # here, since nbgrader is slow to import
-
-    assignments = [versions(chapter)[0] for chapter in chapters(options.chapter)]
-    handouts = {options.out / each.filename: handout(each) for each in assignments}
-    for path, content in handouts.items():
-        if path.exists() and path.read_bytes() != content and not options.force:
-            raise ValueError(
-                f"{path} exists and differs; move it away, or pass --force to replace it"
-            )
-    options.out.mkdir(parents=True, exist_ok=True)
-    for path, content in handouts.items():
-        path.write_bytes(content)
+def start_new(options: argparse.Namespace) -> None:
+    """Write a new source, and say what to do with it."""
+    for path in (written := start(options.path, options.start_from)):
         print(path)
+    print(f"Edit it in JupyterLab, and then run: python -m coursework check {written[0]}")
+
+
+def check_source(options: argparse.Namespace) -> None:
+    """Check a source, and print what students will get."""
+    for assignment in current_versions(options.assignment):
+        check(assignment, _trial(options, options.tries), tell)
+
+
+def release_handouts(options: argparse.Namespace) -> None:
+    """Write the handouts, and print their paths."""
+    assignments = current_versions(options.assignment)
+    release(assignments, options.out, options.force, _trial(options, USUAL_IDS), tell)
+
+
+def _trial(options: argparse.Namespace, tries: int) -> Trial:
+    """Return how the options say to try an assignment."""
+    ids = read_ids(options.ids, options.encoding) if options.ids else None
+    return Trial(ids, tries, options.timeout, options.jobs)
 
 
 def mark_class(options: argparse.Namespace) -> None:
     """Mark a class, and print what was written and what is left to do."""
-    chapter, *others = chapters(options.chapter)
-    if others:
-        raise ValueError("mark takes one chapter at a time")
+    versions, about_versions = versions_to_mark(options.assignment)
     if options.column and not options.gradebook:
         raise ValueError("--column names a column of the gradebook, so give --gradebook too")
     returned = [place.resolve() for place in options.folder]
     out = options.out or returned[0].with_name(f"{returned[0].name.removesuffix('.zip')}-marks")
     chosen = Options(*(getattr(options, name) for name in Options._fields))
-    rows, notes = mark(versions(chapter), returned, out, chosen, tell)
+    rows, notes = mark(versions, returned, out, chosen, tell)
     statuses = Counter(status for row in rows for status in row.values["status"].split("; "))
     print(", ".join(f"{number} {status}" for status, number in statuses.items()))
     print(f"Marks: {out / 'marks.csv'}")
     print(f"Feedback: {out / 'feedback'}")
     print(f"Report: {out / 'report.html'}")
-    for note in notes:
+    for note in about_versions + notes:
         tell(note)
     if waiting := sum(row.awaits_written_mark for row in rows):
         print(f"To finish: mark the written answers in {out / 'written-answers.html'}")
@@ -63,41 +73,72 @@ def count(text: str) -> int:
     return int(text)
 
 
-def main(arguments: list[str] | None = None) -> None:
-    """Run the command that `arguments` give, or else the process's own arguments."""
+def _parser() -> argparse.ArgumentParser:
+    """Return the parser of the four commands."""
     parser = argparse.ArgumentParser(prog="python -m coursework", description=__doc__)
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    which = "the path of your own notebook, or a chapter's number"
+
+    starting = commands.add_parser("new", help="write an assignment for you to edit")
+    starting.add_argument("path", type=Path, metavar="PATH.ipynb", help="the notebook to write")
+    starting.add_argument(
+        "--from",
+        dest="start_from",
+        metavar="ASSIGNMENT",
+        help="start from a chapter's number, the example called project or exam, or a path",
+    )
+    starting.set_defaults(run=start_new)
+
+    checking = commands.add_parser("check", help="run an assignment as the marker will")
+    checking.add_argument("assignment", help=which)
+    checking.add_argument(
+        "--tries", type=count, default=USUAL_IDS, help=f"IDs to make up; default: {USUAL_IDS}"
+    )
+    checking.set_defaults(run=check_source)
 
     giving = commands.add_parser("release", help="write the students' version of an assignment")
-    giving.add_argument("chapter", help="a number such as 3, or all")
+    giving.add_argument("assignment", help=f"{which}, or all")
     giving.add_argument("--out", type=Path, default=Path("handouts"), help="default: handouts")
     giving.add_argument("--force", action="store_true", help="replace a handout that differs")
-    giving.set_defaults(run=release)
+    giving.set_defaults(run=release_handouts)
 
     marking = commands.add_parser("mark", help="mark returned notebooks, which runs their code")
-    marking.add_argument("chapter", help="a number such as 3")
+    marking.add_argument("assignment", help=which)
     marking.add_argument(
         "folder", type=Path, nargs="+", help="a folder or a zip, or several with the oldest first"
     )
     marking.add_argument("--out", type=Path, help="default: FOLDER-marks, beside the folder")
-    marking.add_argument("--timeout", type=count, default=60, help="seconds per cell; default: 60")
-    marking.add_argument(
-        "--jobs", type=count, default=min(4, os.cpu_count() or 1), help="notebooks run at once"
-    )
     marking.add_argument(
         "--gradebook", type=Path, help="a platform's export or a class list to fill in"
     )
     marking.add_argument(
         "--column", help="the gradebook's column for the marks, or part of its name"
     )
+    marking.add_argument(
+        "--solutions", action="store_true", help="add the worked solution to the feedback"
+    )
     marking.add_argument("--rerun", action="store_true", help="run every notebook again")
-    marking.add_argument("--encoding", help="the code page of a table that is not in UTF-8")
     marking.add_argument(
         "--unconfined", action="store_true", help="run students' code with your rights"
     )
     marking.set_defaults(run=mark_class)
 
-    options = parser.parse_args(arguments)
+    for command in (checking, giving):
+        command.add_argument("--ids", type=Path, help="a class list with the students' IDs")
+    for command in (checking, giving, marking):
+        command.add_argument(
+            "--timeout", type=count, default=60, help="seconds per cell; default: 60"
+        )
+        command.add_argument(
+            "--jobs", type=count, default=min(4, os.cpu_count() or 1), help="notebooks run at once"
+        )
+        command.add_argument("--encoding", help="the code page of a table that is not in UTF-8")
+    return parser
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run the command that `arguments` give, or else the process's own arguments."""
+    options = _parser().parse_args(arguments)
     # On Windows, output that goes to a file or a pipe is in a code page, which lacks the letters
     # of many students' names.
     if isinstance(sys.stdout, io.TextIOWrapper):

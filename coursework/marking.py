@@ -28,6 +28,7 @@ class Options(NamedTuple):
     encoding: str | None
     gradebook: Path | None
     column: str | None
+    solutions: bool
 
 
 def mark(
@@ -50,7 +51,7 @@ def mark(
     # This comes before any writing: a lecturer who declines to run the code finds nothing changed.
     results, notes = run_class(
         students(files, versions),
-        [*returned, out],
+        [*returned, out, *dict.fromkeys(version.path.parent for version in versions)],
         out / CACHE,
         timeout=options.timeout,
         jobs=options.jobs,
@@ -67,7 +68,7 @@ def mark(
         folder = MarksFolder(out, assignment, options.encoding)
         rows = folder.rows_for(results)
         folder.write(rows, returned, tell)
-        letters = pages.write_pages(rows, folder.record, assignment, out)
+        letters = pages.write_pages(rows, folder.record, assignment, out, options.solutions)
         notes += exports.write_feedback_zips(book, letters, out)
         notes += exports.fill_gradebook(book, [(row.values, row.result) for row in rows], out)
     # What is most in need of attention comes last, where it will be seen.
@@ -82,14 +83,15 @@ def _returned_files(returned: list[Path], out: Path, assignment: Assignment) -> 
         if out.resolve().is_relative_to(place.resolve()):
             raise ValueError(f"{out} is inside {place}; choose an --out apart from the submissions")
         if not (found := _for_this_chapter(archives.files(place), assignment)):
-            raise ValueError(f"{place} holds no files for {assignment.chapter}")
+            raise ValueError(f"{place} holds no files for {assignment.name}")
         files += [file._replace(batch=batch) for file in found]
     return files
 
 
 def _for_this_chapter(files: list[File], assignment: Assignment) -> list[File]:
     """nbgrader collects every assignment into one folder, each as STUDENT/CHAPTER/."""
-    others = set(chapters("all")) - {assignment.chapter}
     stamped = {file.path.parent for file in files if file.path.name == "timestamp.txt"}
-    elsewhere = {folder for folder in stamped if folder.name in others}
+    collected = {folder.name for folder in stamped if len(folder.parts) > 1}
+    others = set(chapters("all")) | (collected if assignment.name in collected else set())
+    elsewhere = {folder for folder in stamped if folder.name in others - {assignment.name}}
     return [file for file in files if elsewhere.isdisjoint(file.path.parents)]

@@ -10,7 +10,7 @@ import nbformat
 import pytest
 
 from booklib.paths import CHAPTERS, HTML, NOTEBOOKS, ROOT
-from booklib.standalone import standalone
+from coursework.assignments.standalone import standalone
 
 pytestmark = pytest.mark.slow  # they need the built book
 

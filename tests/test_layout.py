@@ -15,9 +15,8 @@ MODULES = {
     for package in (PACKAGE, PACKAGE.with_name("coursework"))
     for path in listed(package, "**/*.py")
 }
-del MODULES["coursework.autograde.sandbox.checks"]  # a cell of the handouts, which are released
-COURSEWORK_LAYERS = "text files storage assignments platforms intake autograde marks".split()
-COURSEWORK_LAYERS += ["marking", "__main__", "__init__"]
+COURSEWORK_LAYERS = "text files storage checks assignments platforms intake autograde marks".split()
+COURSEWORK_LAYERS += ["checking", "releasing", "marking", "__main__", "__init__"]
 ENGINE_LAYERS = ["types", "progress", "symbolic", "model", "solvers", "analysis"]
 
 
@@ -77,7 +76,14 @@ def test_no_module_reaches_into_anothers_underscore_names():
 
     for module, tree in MODULES.items():
         foreign = set(private(tree, own=False)) - set(private(tree, own=True))
-        allowed = {"_replace", "_asdict", "_fields", "_exit", "_repr_mimebundle_"}  # not ours
+        allowed = {
+            "_replace",
+            "_asdict",
+            "_fields",
+            "_exit",
+            "_getframe",
+            "_repr_mimebundle_",
+        }  # not ours
         assert not {n for n in foreign - allowed if n[0] == "_" and n[1] != "_"}, module
 
 

@@ -11,10 +11,10 @@ from sirlib.data.folders import listed
 ALLOWED = {
     "sirlib": set(),
     "booklib": {"sirlib"},
-    "coursework": {"sirlib", "booklib"},
+    "coursework": {"sirlib"},  # it is in the wheel, and booklib is not
     "coursework/autograde/sandbox": {"sirlib"},  # confined code can see no other package of ours
-    "_ext": {"sirlib", "booklib"},
-    "tools": {"sirlib", "booklib"},
+    "_ext": {"sirlib", "booklib", "coursework"},
+    "tools": {"sirlib", "booklib", "coursework"},
     "benchmarks": {"sirlib", "booklib", "coursework", "tools"},
 }
 # Sphinx imports the theme as book_theme, and the tests as _ext.book_theme.

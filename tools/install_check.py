@@ -18,7 +18,7 @@ from pathlib import Path
 import nbformat
 
 from booklib.paths import NOTEBOOKS, ROOT
-from booklib.standalone import standalone
+from coursework.assignments.standalone import standalone
 
 LIBRARY_TESTS = (
     "interface model own_models formulas solve timing methods closed_forms theory reproduction "

@@ -9,7 +9,7 @@ import nbformat
 from hatchling.builders.wheel import WheelBuilder
 
 from booklib.paths import ROOT
-from booklib.standalone import standalone
+from coursework.assignments.standalone import standalone
 from sirlib.__main__ import LINKED
 from sirlib.data.folders import listed
 

@@ -1,128 +1,172 @@
-"""One version of an assignment, read from its source notebook: its cells, tasks and rubric."""
+"""One version of an assignment, as the other modules see it: its cells, parts and written answers.
 
-import ast
+A *place* is the index of a cell in `Assignment.cells`.
+"""
+
 import hashlib
-import json
-import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
-SOLUTION = re.compile(r"(?ms)^( *)### BEGIN SOLUTION.*?### END SOLUTION[^\n]*")
-HIDDEN = re.compile(r"(?ms)^ *### BEGIN HIDDEN TESTS.*?### END HIDDEN TESTS[^\n]*\n?")
+WRITTEN_STUB = "YOUR ANSWER HERE"
+
+Role = Literal[
+    "text",  # Markdown that students read
+    "name",  # where they type their name and ID
+    "tools",  # sets up the checks on their machine
+    "given",  # code that they run as it is
+    "secret data",  # makes each student's own data, of which they get only the result
+    "answer",  # code with a solution in it
+    "check",  # the parts of a task
+    "written",  # the model of a written answer
+    "explanation",  # Markdown that goes with a task's worked solution
+    "marker only",  # code or Markdown that students never get
+    "final",  # tells them what the marker will see
+]
 
 
 class Cell(NamedTuple):
-    """A cell of a source notebook. Its `role` is text, given, answer, check, written or free."""
+    """A cell, with its `source` as the lecturer wrote it and as it is `handed_out`.
+
+    `handed_out` is None if students do not get the cell. `number` is the cell's position in the
+    lecturer's notebook, from 1, or 0 if it was added to that. `task` is the number of the task in
+    which it stands, or 0. A returned cell is recognised by its `name` or its `id`.
+    """
 
     id: str
     name: str
     kind: str
-    role: str
+    role: Role
     source: str
-    points: float
+    handed_out: str | None
+    number: int = 0
+    task: int = 0
+    metadata: dict[str, Any] = {}
+    attachments: dict[str, Any] = {}
 
     @property
-    def handed_out(self) -> str:
-        """The text that a student gets."""
-        stub = r"\1# YOUR CODE HERE\n\1raise NotImplementedError()"
-        shown = HIDDEN.sub("", SOLUTION.sub(stub, self.source)).strip()
-        return "YOUR ANSWER HERE" if self.role == "written" else shown
+    def called(self) -> str:
+        """How a message names the cell: by its position, and by the first thing in it."""
+        lines = (line.strip() for line in self.source.splitlines())
+        first = next((line for line in lines if line and not line.startswith("### BEGIN")), "")
+        return f"cell {self.number} ({first[:50]}{'…' if len(first) > 50 else ''})"
+
+
+class Part(NamedTuple):
+    """A separately marked part of a task, whose check is in the cell at `place`.
+
+    `label` is such as "2b", or "2" if the task has one part. `source` is that cell without its
+    other parts. `asked` are the names whose values the check takes from the student, and `symbols`
+    those of the assignment's sympy symbols. It `is_visible` if students can run some of it.
+    """
+
+    task: int
+    label: str
+    title: str
+    points: float
+    place: int
+    source: str
+    asked: list[str]
+    symbols: str
+    is_visible: bool = True
+
+
+class Written(NamedTuple):
+    """A written answer, which a person marks. The student's reply lies within `places`.
+
+    `column` is its heading in the sheet: "written" if it is the only one, or else "written1" and
+    so on. `question` and `model` are Markdown. `rubric` has each line and its marks, and may be
+    empty. Students have seen the rubric unless it `has_hidden_rubric`.
+    """
+
+    column: str
+    title: str
+    question: str
+    model: str
+    rubric: list[tuple[str, float]]
+    points: float
+    places: range
+    has_hidden_rubric: bool = False
+
+
+class DataFile(NamedTuple):
+    """A file that lies beside the source, which students get only if it `is_handed_out`."""
+
+    content: bytes
+    is_handed_out: bool
 
 
 @dataclass(frozen=True, eq=False)
 class Assignment:
-    """One version of one chapter's assignment, read from an nbgrader source notebook."""
+    """One version of an assignment.
 
-    chapter: str
+    `name` is what a folder of marks knows it by, and `filename` is the handout's. `number` is the
+    chapter's, if it is one of the book's. `stamp` is a hash that its handout carries, and
+    `edition` says in words which handout that is, if it has been released.
+
+    If it `is_nbgrader`, it has the form of the first two editions, in which metadata give the
+    cells their roles and a task earns all its marks or none. If it has been `corrected`, work on
+    its handout is marked by that version.
+    """
+
+    name: str
+    title: str
+    filename: str
     path: Path
-
-    @property
-    def filename(self) -> str:
-        """The name of the handout's file."""
-        return self.path.name
-
-    @property
-    def title(self) -> str:
-        """What the pages call the assignment."""
-        return f"Assignment {int(self.chapter[:2])}"
+    cells: list[Cell]
+    parts: list[Part]
+    written_answers: list[Written]
+    files: dict[str, DataFile] = field(default_factory=dict)
+    number: int | None = None
+    is_nbgrader: bool = False
+    sample_id: str | None = None  # the ID in the source, if students have data of their own
+    stamp: str = ""
+    edition: str = ""
+    class_ids: tuple[str, ...] = ()  # those for which it was released, if any were given
+    corrected: "Assignment | None" = None
 
     @cached_property
-    def cells(self) -> list[Cell]:
-        """The source notebook's cells, in order."""
-        cells = [_cell(cell) for cell in json.loads(self.path.read_bytes())["cells"]]
-        if [cell.role for cell in cells].count("written") != 1:
-            raise ValueError(f"{self.path} must hold exactly one manually graded answer")
-        return cells
-
-    @property
     def tasks(self) -> list[float]:
         """The points for each automatically marked task."""
-        return [cell.points for cell in self.cells if cell.role == "check"]
+        return self.by_task([part.points for part in self.parts])
+
+    def by_task(self, marks: list[float]) -> list[float]:
+        """Return the sum for each task, of marks that are given for each part."""
+        sums: dict[int, float] = {}
+        for part, mark in zip(self.parts, marks, strict=True):
+            sums[part.task] = round(sums.get(part.task, 0) + mark, 6)
+        return list(sums.values())
 
     @property
-    def written(self) -> Cell:
-        """The cell that holds the model written answer."""
-        return next(cell for cell in self.cells if cell.role == "written")
+    def automatic_points(self) -> float:
+        """What the tasks are out of together."""
+        return round(sum(self.tasks), 6)
 
     @property
     def points(self) -> float:
-        """What the tasks and the written answer are out of together."""
-        return sum(self.tasks) + self.written.points
+        """What the tasks and the written answers are out of together."""
+        return round(sum(self.tasks) + sum(each.points for each in self.written_answers), 6)
 
     @property
-    def question(self) -> Cell:
-        """The cell above the written answer, which holds its question and its rubric."""
-        return self.cells[self.cells.index(self.written) - 1]
+    def has_own_data(self) -> bool:
+        """Whether each student's numbers depend on their ID."""
+        return self.sample_id is not None
 
     @property
-    def rubric(self) -> list[tuple[str, float]]:
-        """Each line of the table in the written question, and its marks."""
-        rows = re.findall(r"(?m)^\|(.+)\| *(\d+(?:\.\d+)?) *\|\s*$", self.question.source)
-        return [(text.strip(), float(marks)) for text, marks in rows]
+    def has_secret_data(self) -> bool:
+        """Whether the handout must carry each student's data, since it may not derive them."""
+        return any(cell.role == "secret data" for cell in self.cells)
 
     @cached_property
     def digest(self) -> str:
-        """A hash of the cells, which changes whenever the marking might."""
-        return hashlib.sha256(repr(self.cells).encode()).hexdigest()
-
-    def check(self, place: int) -> dict[str, Any]:
-        """Describe a check for the worker: its code, and what it needs of the student's."""
-        cell, before = self.cells[place], self.cells[:place]
-        answers = {name for c in before if c.role == "answer" for name in _defined(c.source)}
-        used = {n.id for n in ast.walk(ast.parse(cell.source)) if isinstance(n, ast.Name)}
-        given = "\n".join(c.source for c in before if c.role == "given")
-        return {
-            "kind": "check",
-            "source": cell.source,
-            "points": cell.points,
-            "asked": sorted(answers & used),
-            "symbols": ["", *re.findall(r'sp\.symbols\("([^"]+)"', given)][-1],
-            "visible": sorted(_defined(cell.handed_out)),
-        }
+        """A hash of the cells and the files, which changes whenever the marking might."""
+        cells = [(cell.id, cell.role, cell.source, cell.handed_out) for cell in self.cells]
+        digest = hashlib.sha256(repr((cells, self.parts, self.sample_id)).encode())
+        for name, file in sorted(self.files.items()):
+            digest.update(name.encode() + hashlib.sha256(file.content).digest())
+        return digest.hexdigest()
 
 
-def _cell(cell: dict[str, Any]) -> Cell:
-    """Return a notebook's cell, with the role that its nbgrader metadata gives it."""
-    about, kind = cell["metadata"].get("nbgrader", {}), cell["cell_type"]
-    if about.get("solution"):
-        role = "written" if about.get("grade") else "answer"
-    elif kind != "code":
-        role = "text"
-    else:
-        role = "check" if about.get("grade") else "given" if about else "free"
-    source, points = "".join(cell["source"]), about.get("points", 0)
-    return Cell(cell.get("id", ""), about.get("grade_id", ""), kind, role, source, points)
-
-
-def _defined(code: str) -> set[str]:
-    """Return the names to which code's top level assigns, or gives a function."""
-    names = set()
-    for statement in ast.parse(code).body:
-        if isinstance(statement, (ast.FunctionDef, ast.ClassDef)):
-            names.add(statement.name)
-        else:
-            every = (node for node in ast.walk(statement) if isinstance(node, ast.Name))
-            names |= {node.id for node in every if isinstance(node.ctx, ast.Store)}
-    return names
+class SourceError(ValueError):
+    """A fault in an assignment's source. Its message names the cell and the remedy."""

@@ -21,7 +21,8 @@ from .sandbox import LIBRARIES
 
 def entry_for(folder: Path, notebook_digest: str, work: Work) -> Path:
     """Return the file for a notebook's result. Its name changes whenever the result might."""
-    return folder / f"{notebook_digest[:24]}-{rules_digest(work.assignment.digest)}.json"
+    rules = rules_digest(work.handout.digest + work.assignment.digest)
+    return folder / f"{notebook_digest[:24]}-{rules}.json"
 
 
 @cache
@@ -29,9 +30,9 @@ def rules_digest(assignment_digest: str) -> str:
     """Return a name for an assignment together with the code and the libraries that mark it."""
     here = Path(__file__).parent
     code = [
-        here.with_name("intake") / "submissions.py",
-        here / "grading.py",
-        *listed(here, "sandbox/*.py"),
+        *listed(here.with_name("intake"), "*.py"),
+        *listed(here.with_name("checks"), "*.py"),
+        *listed(here, "**/*.py"),
     ]
     digest = hashlib.sha256(assignment_digest.encode())
     for path in code:
@@ -64,17 +65,24 @@ def _is_result_of(work: Work, content: Any) -> bool:
     """Return whether JSON has the shape that `save` gives a result, for these tasks and steps."""
     if not isinstance(content, dict) or content.keys() != Graded.__annotations__.keys():
         return False
-    points = work.assignment.tasks
+    assignment = work.assignment
+    points = [part.points for part in assignment.parts]
     return (
         content["timed_out"] is False
         and content["missing"] == []
         and _is_list_of(str, content["printed"], len(work.steps))
+        and _is_list_of(str, content["model_printed"], len(assignment.written_answers))
+        and isinstance(content["model_values"], list)
+        and all(isinstance(line, str) for line in content["model_values"])
         and _is_list_of(str, content["hints"], len(points))
         and _is_list_of(str, content["version_doubts"], len(points))
         and _is_list_of(list, content["evidence"], len(points))
         and all(_is_list_of(str, lines, len(lines)) for lines in content["evidence"])
-        and _is_list_of((int, float), content["scores"], len(points))
-        and all(score in (0, most) for score, most in zip(content["scores"], points, strict=True))
+        and _is_list_of(list, content["replaced_tasks"], len(points))
+        and all(_is_list_of(int, tasks, len(tasks)) for tasks in content["replaced_tasks"])
+        and _is_list_of((int, float), content["part_scores"], len(points))
+        and all(got in (0, most) for got, most in zip(content["part_scores"], points, strict=True))
+        and content["scores"] == assignment.by_task(content["part_scores"])
     )
 
 

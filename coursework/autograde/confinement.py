@@ -98,6 +98,7 @@ def _needed() -> set[Path]:
         Path(sirlib.__file__).parent,
         bundled("data"),
         PACKAGE / "__init__.py",
+        PACKAGE / "checks",
         PACKAGE / "autograde" / "__init__.py",
         PACKAGE / "autograde" / "sandbox",
     )

@@ -1,6 +1,5 @@
 """The pool of processes in which submissions are run."""
 
-import base64
 import contextlib
 import queue
 from collections.abc import Iterator
@@ -41,7 +40,7 @@ class Graders:
         """Run a line of our own in one sandbox, and raise `Unavailable` if that fails."""
         try:
             with self.line() as line:
-                begin(line, {}, STARTING_TIME)
+                begin(line, STARTING_TIME)
                 errors = line.ask({"kind": "own", "source": TRIAL}, STARTING_TIME)["errors"]
         except Unmarkable as problem:
             raise failed_to_start(problem.args[-1]) from None
@@ -64,8 +63,7 @@ class Graders:
             grader.close()
 
 
-def begin(line: Line, files: dict[str, bytes], seconds: float) -> None:
-    """Give a process a student's files and time limit, and wait until it is ready."""
-    packed = {name: base64.b64encode(content).decode() for name, content in files.items()}
-    line.tell({"files": packed, "seconds": seconds})
+def begin(line: Line, seconds: float) -> None:
+    """Give a process the time limit for each step, and wait until it is ready."""
+    line.tell({"seconds": seconds})
     line.ask({"kind": "own", "source": ""}, STARTING_TIME)

@@ -23,7 +23,7 @@ from .obstacles import failed_to_start
 from .sandbox import MOST_MEMORY
 
 WORKER = [sys.executable, "-m", "coursework.autograde.sandbox.worker"]
-LONGEST_REPLY = 2**20  # bytes
+LONGEST_REPLY = 2**21  # bytes
 MOST_UNREAD = 9  # replies; a process that sends more is no longer listened to
 STARTING_TIME = 120  # seconds
 SETTINGS = {

@@ -5,15 +5,15 @@ import re
 from dataclasses import dataclass, field
 
 from ..assignments.assignment import Assignment
-from ..intake.pictures import Picture
 from ..intake.students import Student
-from ..intake.submissions import Work
+from ..intake.submissions import Reply, Work
 from .grading import Graded
 
 # Code that has no use in an answer, but would in cheating the checks. It is only pointed out.
 PRYING = re.compile(
     r"\b(?:_getframe|currentframe|f_back|f_globals|get_objects|get_referrers|__builtins__|"
-    r"setprofile|settrace|import (?:coursework|builtins|ctypes|inspect)|from coursework)\b"
+    r"setprofile|settrace|import (?:coursework|builtins|ctypes|inspect))\b"
+    r"|\bfrom coursework\b(?!\.checks\b)"
     r"|\b(?:np|numpy|sp|sympy)(?:\.\w+)+ *=(?!=)"
 )
 
@@ -22,17 +22,24 @@ PRYING = re.compile(
 class Result:
     """What marking made of one student's files.
 
-    Each of the `problems` is a status and its explanation, which the student also sees. `scores`,
-    `hints` and `evidence` have an entry for each task, and `printed` one for each step of the
-    work. All four are empty if the work could not be run.
+    Each of the `problems` is a status and its explanation, which the student also sees. The lists
+    are those of `Graded`, and are all empty if the work could not be run. It `has_run` otherwise,
+    even if the assignment has no task. `fault` describes a failure of the lecturer's own code on
+    this student's data. It may quote a solution, so the student is not shown it.
     """
 
     student: Student
     problems: list[tuple[str, str]] = field(default_factory=list)
+    has_run: bool = False
+    fault: str = ""
     scores: list[float] = field(default_factory=list)
+    part_scores: list[float] = field(default_factory=list)
     hints: list[str] = field(default_factory=list)
     evidence: list[list[str]] = field(default_factory=list)
+    replaced_tasks: list[list[int]] = field(default_factory=list)
     printed: list[str] = field(default_factory=list)
+    model_printed: list[str] = field(default_factory=list)
+    model_values: list[str] = field(default_factory=list)
     doubted_tasks: list[int] = field(default_factory=list)  # those behind "library version", from 1
 
     @property
@@ -41,29 +48,22 @@ class Result:
         return self.student.counted.work
 
     def version(self, current: Assignment) -> Assignment:
-        """Return the version that the work began as, or the current one if there is no work."""
+        """Return the version that the work is marked by, or the current one if there is no work."""
         return self.work.assignment if self.work else current
 
-    @property
-    def written(self) -> str:
-        """The written answer's Markdown as it was typed, with any data URI still in it."""
-        return self.work.written if self.work else ""
+    def reply(self, index: int) -> Reply:
+        """Return what was given as the written answer with this index, which may be nothing."""
+        return self.work.replies[index] if self.work else Reply([])
 
-    @property
-    def written_pictures(self) -> list[Picture]:
-        """The pictures in the written answer, and the figures of the code cells under it."""
-        passages = self.work.passages if self.work else []
-        return [picture for passage in passages for picture in passage.pictures()]
-
-    @property
-    def answer_fingerprint(self) -> str:
-        """A hash of the written answer and its attachments, which tells when they have changed.
+    def answer_fingerprint(self, index: int) -> str:
+        """Return a hash of a written answer and its attachments, which tells when they change.
 
         Stored marks hold it, so for an answer without attachments it must stay the hash of the
         text alone. Figures are left out, since running a notebook again may redraw them.
         """
-        digest = hashlib.sha256(self.written.encode())
-        for passage in self.work.passages if self.work else []:
+        reply = self.reply(index)
+        digest = hashlib.sha256(reply.text.encode())
+        for passage in reply.passages:
             for name, content in sorted(passage.attachments.items()):
                 digest.update(f"\0{name}\0{content}".encode())
         return digest.hexdigest()[:16]
@@ -85,16 +85,24 @@ def graded_result(student: Student, graded: Graded, timeout: int = 0) -> Result:
         names = ", ".join(graded["missing"])[:200]
         why = f"it imports {names}, which the marker does not have; the rest was marked"
         problems.append(("missing package", why))
-    if any(graded["version_doubts"]):
-        problems.append(("library version", _about_versions(graded["version_doubts"])))
+    assert student.counted.work
+    pairs = zip(student.counted.work.assignment.parts, graded["version_doubts"], strict=True)
+    doubts = {part.task: doubt for part, doubt in pairs if doubt}
+    if doubts:
+        problems.append(("library version", _about_versions(doubts)))
     return Result(
         student,
         problems,
+        has_run=True,
         scores=graded["scores"],
+        part_scores=graded["part_scores"],
         hints=graded["hints"],
         evidence=graded["evidence"],
+        replaced_tasks=graded["replaced_tasks"],
         printed=graded["printed"],
-        doubted_tasks=[task for task, doubt in enumerate(graded["version_doubts"], 1) if doubt],
+        model_printed=graded["model_printed"],
+        model_values=graded["model_values"],
+        doubted_tasks=list(doubts),
     )
 
 
@@ -111,12 +119,11 @@ def _problems_in_reading(student: Student) -> list[tuple[str, str]]:
     return []
 
 
-def _about_versions(doubts: list[str]) -> str:
-    """Word each task's doubt, if it has one, for the lecturer and the student alike."""
+def _about_versions(doubts: dict[int, str]) -> str:
+    """Word each task's doubt, for the lecturer and the student alike."""
     tasks_by_doubt: dict[str, list[str]] = {}
-    for task, doubt in enumerate(doubts, 1):
-        if doubt:
-            tasks_by_doubt.setdefault(doubt, []).append(f"task{task}")
+    for task, doubt in doubts.items():
+        tasks_by_doubt.setdefault(doubt, []).append(f"task{task}")
     listed = "; ".join(f"{', '.join(tasks)}: {doubt}" for doubt, tasks in tasks_by_doubt.items())
     return (
         f"a task may have failed only because the marker's libraries differ from the student's "

@@ -1,6 +1,7 @@
 """Running a whole class: what the cache holds is taken from it, and the rest is run."""
 
 import contextlib
+import dataclasses
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -13,8 +14,12 @@ from . import cache
 from .consent import agree_to_run_unconfined, warning
 from .graders import Graders
 from .grading import grade
+from .model_answer import require_sound
+from .model_run import AssignmentFault
 from .obstacles import Unavailable
 from .results import Result, graded_result, unmarked_result
+
+FAULT = "the assignment's own code failed, through no fault of the student's"
 
 
 def run_class(
@@ -48,6 +53,10 @@ def run_class(
 
     with contextlib.closing(graders), ThreadPoolExecutor(jobs) as pool:
         try:
+            works = [student.counted.work for student in waiting if student.counted.work]
+            for assignment in dict.fromkeys(work.assignment for work in works):
+                if assignment.number is None:  # the book's own are tested
+                    require_sound(assignment, graders.line, timeout)
             progress = tqdm(
                 pool.map(result_of, waiting),
                 desc="marking",
@@ -107,8 +116,7 @@ def _run(student: Student, graders: Graders, cache_folder: Path, timeout: int) -
     assert attempt.work
     try:
         files = student.beside()
-        with graders.line() as line:
-            graded = grade(attempt.work, files, line, timeout)
+        graded = grade(attempt.work, files, graders.line, timeout)
     except Exception as error:  # whatever it was, the rest of the class must still be marked
         return _failed(student, error)
     if not files:
@@ -120,6 +128,9 @@ def _failed(student: Student, error: Exception) -> Result:
     """Return the result of a student whose notebook could not be run to its end."""
     if isinstance(error, Unmarkable):
         status, why = error.args
+    elif isinstance(error, AssignmentFault):
+        status, why = "assignment fault", FAULT
+        return dataclasses.replace(unmarked_result(student, status, why), fault=str(error))
     elif isinstance(error, Unavailable):
         status = "not marked"
         why = f"it was not run, since no sandbox could be started for it: {error.reason}; "

@@ -215,9 +215,7 @@ def _without_false_origins(attempts: list[Attempt]) -> list[Attempt]:
 def _label(path: PurePosixPath, assignment: Assignment) -> str:
     """Return what is left of a path without the assignment's own names and marks of copying."""
     handout = PurePosixPath(assignment.filename).stem
-    folders = [
-        part.removesuffix(".zip") for part in path.parent.parts if part != assignment.chapter
-    ]
+    folders = [part.removesuffix(".zip") for part in path.parent.parts if part != assignment.name]
     parts = [COPY.sub("", part).replace(handout, "").strip(" _-") for part in (*folders, path.stem)]
     return "/".join(dict.fromkeys(filter(None, parts)))
 

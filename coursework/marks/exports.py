@@ -27,7 +27,7 @@ def open_gradebook(
     """
     if path is None:
         return None
-    request = Request(column, int(assignment.chapter[:2]), Path(assignment.filename).stem)
+    request = Request(column, assignment.number or 0, Path(assignment.filename).stem)
     return Gradebook(path, request, encoding)
 
 

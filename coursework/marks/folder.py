@@ -55,7 +55,7 @@ class MarksFolder:
 
     def _open_record(self) -> RecordFile:
         """Return the folder's record, or a new one if it has none."""
-        name, path = self.assignment.chapter, self.path / RECORD
+        name, path = self.assignment.name, self.path / RECORD
         try:
             file = RecordFile(path, name)
         except ValueError as error:
@@ -176,7 +176,7 @@ class MarksFolder:
 
         def read(file: Incoming) -> Changes:
             """Return what one file adds."""
-            most = self.assignment.written.points
+            most = self.assignment.written_answers[0].points
             return page_changes(self.record, file.content, file.name, most)
 
         # Those that are merged whole are put away later, and the others stay to be read again.
@@ -270,6 +270,6 @@ def folders_begun_before(out: Path, assignment: Assignment, results: list[Result
             theirs = {
                 line.cell("student") for line in sheet.parse((folder / SHEET).read_bytes()).lines
             }
-            if record.assignment == assignment.chapter and names & theirs:
+            if record.assignment == assignment.name and names & theirs:
                 found.append(folder)
     return found

@@ -117,7 +117,10 @@ class SheetRow:
 def maxima_of(assignment: Assignment) -> dict[str, float]:
     """Return the most that each task, `automatic` and `written` can be."""
     tasks = {f"task{k}": points for k, points in enumerate(assignment.tasks, start=1)}
-    return tasks | {"automatic": sum(assignment.tasks), "written": assignment.written.points}
+    return tasks | {
+        "automatic": assignment.automatic_points,
+        "written": assignment.written_answers[0].points,
+    }
 
 
 def student_row(
@@ -141,7 +144,7 @@ def student_row(
         scores,
         maxima_of(assignment),
         notebook=student.counted.digest,
-        answer=result.answer_fingerprint,
+        answer=result.answer_fingerprint(0),
         result=result,
     )
     _fill_in_marks(row, needs_written=True)

@@ -3,23 +3,49 @@
 import csv
 import io
 import json
+import re
 import zipfile
 
 from coursework.__main__ import main
 from coursework.assignments.catalogue import versions
+from coursework.assignments.handouts import handout
+from coursework.assignments.markers import without_markers
 
 FIRST = "01_derivation"
-NO_N = "slopes = lambda S, I, R, b, g: (-b * S * I, b * S * I - g * I, g * I)"  # loses 3 marks
+NO_N = "slopes = lambda S, I, R, b, g: (-b * S * I, b * S * I - g * I, g * I)"  # loses 2 marks
+LOSES_3 = "slopes = lambda S, I, R, b, g: (b * S * I, 0, 0)"
 
 
 def notebook(chapter=FIRST, version=0, solve=True, **sources):
-    """A handout as it comes back, with the named cells replaced. Version -1 is the oldest."""
-    assignment = versions(chapter)[version]
-    book = json.loads(assignment.path.read_bytes())
-    for cell, ours in zip(book["cells"], assignment.cells, strict=True):
-        answered = solve and ours.role in ("answer", "written")
-        cell["source"] = sources.get(ours.id[4:], ours.source if answered else ours.handed_out)
+    """One of the book's handouts as it comes back. Version -1 is the oldest."""
+    return filled_in(versions(chapter)[version], solve, **sources)
+
+
+def filled_in(assignment, solve=True, **sources):
+    """A handout as it comes back, less the library. Cells are replaced by their ids, less c03-."""
+    book = json.loads(bare_handout(assignment))
+    ours = [cell for cell in assignment.cells if cell.handed_out is not None]
+    for cell, our in zip(book["cells"], ours, strict=True):
+        answered = solve and our.role in ("answer", "written")
+        text = without_markers(our.source) if answered else "".join(cell["source"])
+        cell["source"] = sources.get(short_id(our.id), text)
     return book
+
+
+HANDOUTS = {}
+
+
+def bare_handout(assignment):
+    key = assignment.digest, assignment.stamp
+    if key not in HANDOUTS:
+        book = json.loads(handout(assignment))
+        book["cells"] = [cell for cell in book["cells"] if cell["id"] != "sirlib"]
+        HANDOUTS[key] = json.dumps(book)
+    return HANDOUTS[key]
+
+
+def short_id(id):
+    return re.sub(r"^c\d\d-", "", id)
 
 
 def signed(name, **sources):
@@ -27,7 +53,7 @@ def signed(name, **sources):
 
 
 def cell_of(book, name):
-    return next(cell for cell in book["cells"] if cell.get("id", "")[4:] == name)
+    return next(cell for cell in book["cells"] if short_id(cell.get("id", "")) == name)
 
 
 def as_bytes(content):

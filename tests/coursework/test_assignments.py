@@ -1,33 +1,36 @@
-"""Each assignment's tests against its model solution, the blank handout and other answers.
+"""Each assignment's checks against its model solution and other answers.
+
+answers/*.toml hold the other answers. A `right` one must earn all of its task's marks. A `wrong`
+one must earn just its `marks`, and be given the `hints` whose words it lists and no others.
 
 These run the cells in this process, which is quick. test_fairness.py goes through the marker.
 """
 
-import re
 import tomllib
 from functools import cache
 from pathlib import Path
+from types import SimpleNamespace
 
 import matplotlib.pyplot as plt
 import nbformat
 import pytest
 
-from coursework.assignments.catalogue import SOURCE, chapters, versions
+from coursework import checks
+from coursework.assignments import review
+from coursework.assignments.catalogue import chapters, versions
 from coursework.assignments.handouts import handout
+from coursework.checks.comparisons import NO_RETURN, Mismatch
+from coursework.checks.symbols import in_our_symbols
 from sirlib.data.folders import listed
 
 pytestmark = pytest.mark.filterwarnings("ignore")  # in marking, a warning costs no marks
 CHAPTERS = chapters("all")
-
-
-def role(cell):
-    return cell.metadata.get("nbgrader", {})
+GENERAL_HINTS = {"", NO_RETURN, "Give a sympy formula."}
 
 
 @cache
-def cells(chapter):
-    (path,) = listed(SOURCE / chapter, "*.ipynb")
-    return nbformat.read(path, as_version=4).cells
+def current(chapter):
+    return versions(chapter)[0]
 
 
 def answers(kind):
@@ -38,87 +41,92 @@ def answers(kind):
             )
 
 
-def attempt(chapter, task, code=None):
-    """Run the model answers before `task`, then `code`; return the task's test, ready to run."""
+def names_at_check(chapter, task, code=None):
+    """Run the model answers before `task`, and then `code` or else the model's own answer."""
     space = {}
-    for cell in cells(chapter):
-        name = role(cell).get("grade_id", "").partition("-")[2]
-        if name == f"task{task}":
-            return lambda source=cell.source: exec(source, space)
-        if cell.cell_type == "code" and not role(cell).get("grade"):
-            exec(code if code and name == f"answer{task}" else cell.source, space)
+    for cell in current(chapter).cells:
+        if cell.role == "check" and cell.task == task:
+            return space
+        if cell.role in ("given", "answer"):
+            exec(code if code and cell.id.endswith(f"-answer{task}") else cell.source, space)
             plt.close("all")
     raise KeyError(task)
 
 
-def tasks(chapter):
-    return [c for c in cells(chapter) if role(c).get("grade") and c.cell_type == "code"]
+def attempt(chapter, task, code=None, **tools):
+    """Return the marks that an answer earns, and the error that failed each of the other parts."""
+    theirs, model = names_at_check(chapter, task, code), names_at_check(chapter, task)
+    marks, errors = 0, []
+    for part in (part for part in current(chapter).parts if part.task == task):
+        respelled = theirs | in_our_symbols(theirs, part.symbols)
+        space = {name: value for name, value in model.items() if name not in part.asked}
+        space |= {name: respelled[name] for name in part.asked if name in respelled}
+        try:
+            exec(part.source, space | {"model_answer": SimpleNamespace(**model)} | tools)
+            marks += part.points
+        except Exception as error:
+            errors.append(error)
+    return marks, errors
 
 
 @pytest.mark.parametrize(("chapter", "answer"), list(answers("right")))
 def test_other_right_answers_pass(chapter, answer):
-    assert attempt(chapter, answer["task"], answer["code"])() is None
+    assert attempt(chapter, answer["task"], answer["code"])[1] == []
 
 
 @pytest.mark.parametrize(("chapter", "answer"), list(answers("wrong")))
-def test_classic_mistakes_fail_with_a_hint(chapter, answer):
-    test = attempt(chapter, answer["task"], answer["code"])
-    with pytest.raises(AssertionError, match=r"\w+ \w+"):
-        test()
+def test_a_slip_earns_its_part_marks_and_only_its_own_hints(chapter, answer):
+    marks, errors = attempt(chapter, answer["task"], answer["code"])
+    assert marks == answer["marks"] < current(chapter).tasks[answer["task"] - 1], errors
+    assert all(isinstance(error, AssertionError) for error in errors), errors
+    given = {error.hint for error in errors if isinstance(error, Mismatch)} - GENERAL_HINTS
+    expected = answer.get("hints", [])
+    assert [hint for hint in given if not any(words in hint for words in expected)] == []
+    assert [words for words in expected if not any(words in hint for hint in given)] == []
 
 
 @pytest.mark.parametrize("chapter", CHAPTERS)
-def test_the_model_answers_pass(chapter):
-    for number in range(1, len(tasks(chapter)) + 1):
-        assert attempt(chapter, number)() is None
+def test_the_model_answers_pass_and_each_hint_has_a_slip_that_draws_it(chapter):
+    wrong = [p.values[1] for p in answers("wrong") if p.values[0] == chapter]
+    for task, points in enumerate(current(chapter).tasks, start=1):
+        offered = set()
+
+        def noting(comparison, offered=offered):
+            def compare(*arguments, **options):
+                offered.update(options.get("slips") or ())
+                comparison(*arguments, **options)
+
+            return compare
+
+        tools = {"close": noting(checks.close), "same": noting(checks.same)}
+        assert attempt(chapter, task, **tools) == (points, [])
+        drawn = [words for each in wrong if each["task"] == task for words in each.get("hints", [])]
+        assert [hint for hint in offered if not any(words in hint for words in drawn)] == []
 
 
 @pytest.mark.parametrize("chapter", CHAPTERS)
 def test_the_shape_of_each_assignment(chapter):
-    assert len(tasks(chapter)) >= 5
-    for test in tasks(chapter):
-        visible, hidden = test.source.split("### BEGIN HIDDEN TESTS")
-        assert all(re.search(r"close\(|same\(|assert ", part) for part in (visible, hidden))
-    tried = {p.values[1]["task"] for p in answers("wrong") if p.values[0] == chapter}
-    assert tried == set(range(1, len(tasks(chapter)) + 1))
-    assert sum(role(c).get("points", 0) for c in cells(chapter)) == 20
-    assert "| Rubric |" in cells(chapter)[-3].source
-    assert sum(marks for _, marks in versions(chapter)[0].rubric) == 4
-    assert (
-        cells(chapter)[3].source
-        == (SOURCE.parent / "autograde/sandbox/checks.py").read_text("utf-8").strip()
-    )
-    assert cells(chapter)[-1].source.endswith(f"before_handing_in(tasks={len(tasks(chapter))})")
+    assignment, released = current(chapter), versions(chapter)[1]
+    assert assignment.tasks == released.tasks and assignment.points == 20
+    assert review.faults(assignment) == review.doubts(assignment) == []
+    wrong = [p.values[1] for p in answers("wrong") if p.values[0] == chapter]
+    for task in range(1, len(assignment.tasks) + 1):
+        parts = [part for part in assignment.parts if part.task == task]
+        assert len(parts) > 1 and any(part.is_visible for part in parts)
+        assert all(part.title and "### BEGIN HIDDEN TESTS" in part.source for part in parts)
+        assert any(each["marks"] > 0 for each in wrong if each["task"] == task), task
+    (written,) = assignment.written_answers
+    assert written.rubric and written.points == 4
 
 
 @pytest.mark.parametrize("chapter", CHAPTERS)
 def test_the_handout_gives_nothing_away_and_is_what_the_marker_expects(chapter):
-    assignment = versions(chapter)[0]
-    given = nbformat.reads(handout(assignment).decode(), 4).cells
+    assignment = current(chapter)
+    notebook = nbformat.reads(handout(assignment).decode(), 4)
+    nbformat.validate(notebook)
+    given = notebook.cells
     assert given.pop(1).id == "sirlib"
-    for cell, ours in zip(given, assignment.cells, strict=True):
-        assert cell.source.strip() == ours.handed_out
+    for cell, ours in zip(given, [c for c in assignment.cells if c.handed_out], strict=True):
+        assert cell.source.strip() == ours.handed_out or ours.role == "tools"
         assert "###" not in cell.source and not cell.get("outputs")
         assert ours.role not in ("answer", "written") or "YOUR" in cell.source
-
-
-def test_on_a_students_machine_a_check_leaves_their_names_alone_and_the_last_cell_reports(capsys):
-    space = {"In": ["import seaborn as sns, os\nfrom scipy import stats\nn = input()"]}
-    for cell in cells("10_stochastic")[:10]:
-        if cell.cell_type == "code":
-            exec(cell.source, space)
-            if cell.id == "c10-checks":
-                space |= {"chances": "mine", "close": "mine", "sp": "mine"}
-    assert (space["chances"], space["close"]) == ("mine", "mine")
-    capsys.readouterr()
-    exec(cells("10_stochastic")[-1].source, space)
-    said = capsys.readouterr().out
-    for words in (
-        "Name: MISSING",
-        "Task 2: passed",
-        "Task 3: NOT RUN",
-        "not have seaborn",
-        "input()",
-    ):
-        assert words in said
-    assert "scipy" not in said and "out of order" not in said

@@ -9,12 +9,12 @@ import nbformat
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from returned import NO_N, enter, lay_out, marked, marks_of, notebook, signed, zipped
+from returned import LOSES_3, enter, lay_out, marked, marks_of, notebook, signed, zipped
 
 from coursework.platforms.table import Table
 
 pytestmark = pytest.mark.usefixtures("shared_graders")
-FULL, PART = notebook(), notebook(answer2=NO_N)  # with 3.5 for the essay, 19.5 and 16.5
+FULL, PART = notebook(), notebook(answer2=LOSES_3)  # with 3.5 for the essay, 19.5 and 16.5
 WHEN = "attempt_2026-03-02-10-00-00"
 
 

@@ -5,7 +5,7 @@ import sys
 
 import pytest
 from older_idioms import OUTCOMES, SETUP, colab_answers
-from returned import FIRST, NO_N, as_bytes, cell_of, enter, feedback, lay_out, marked, notebook
+from returned import FIRST, LOSES_3, as_bytes, cell_of, enter, feedback, lay_out, marked, notebook
 from test_assignments import answers
 
 from booklib.paths import ROOT
@@ -102,7 +102,7 @@ def test_a_name_or_keyword_that_any_library_lacks_is_reported(line, library, mar
 
 
 def test_a_check_that_passed_for_the_student_and_fails_here_is_reported(mark_task):
-    _, doubt = mark_task({"task": 2, "code": NO_N}, printed="Task 2: the check passed.\n")
+    _, doubt = mark_task({"task": 2, "code": LOSES_3}, printed="Task 2: the check passed.\n")
     assert "the saved notebook shows this check passing" in doubt
 
 

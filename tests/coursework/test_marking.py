@@ -11,7 +11,7 @@ import nbformat
 import pytest
 from returned import (
     FIRST,
-    NO_N,
+    LOSES_3,
     enter,
     feedback,
     lay_out,
@@ -57,9 +57,9 @@ def test_a_name_outside_the_code_page_of_the_output_is_printed_as_an_escape(tmp_
 
 def returned_files():
     stripped, colab, deleted = (
-        notebook(answer2=NO_N, written="My view."),
+        notebook(answer2=LOSES_3, written="My view."),
         notebook(),
-        notebook(answer2=NO_N),
+        notebook(answer2=LOSES_3),
     )
     for cell in stripped["cells"]:
         cell["metadata"] = {}
@@ -76,7 +76,7 @@ def returned_files():
     files = {
         "Zoë O'Brien_101_assignsubmission_file_/my work (1).ipynb": colab,
         "lee_LATE_11_22_assignment_01.ipynb": helper,
-        "lee_11_21_assignment_01-1.ipynb": notebook(answer2=NO_N, task2="pass"),
+        "lee_11_21_assignment_01-1.ipynb": notebook(answer2=LOSES_3, task2="pass"),
         "deleted.ipynb": deleted,
         "stripped.ipynb": stripped,
         "signed.ipynb": notebook(
@@ -182,7 +182,9 @@ def test_a_stored_submission_and_sheet_are_marked_again_and_keep_what_was_entere
 
 
 def test_a_resubmission_replaces_visibly_and_loses_nothing_entered(tmp_path):
-    folder = lay_out(tmp_path / "in", {"lee_7_10_a.ipynb": notebook(answer2=NO_N, written="One.")})
+    folder = lay_out(
+        tmp_path / "in", {"lee_7_10_a.ipynb": notebook(answer2=LOSES_3, written="One.")}
+    )
     (before,) = marked(folder).values()
     enter(folder, {"lee_7_10_a.ipynb": {"written": "3", "comment": "good", "Tutor": "B"}})
     (folder / "lee_7_10_a.ipynb").unlink()

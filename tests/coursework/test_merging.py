@@ -6,7 +6,7 @@ import shutil
 
 import pytest
 from markers import Class
-from returned import NO_N, lay_out, zipped
+from returned import LOSES_3, lay_out, zipped
 
 NAMES = ["Ann", "Bo", "Cy"]
 
@@ -23,7 +23,7 @@ def test_a_sheet_left_open_keeps_what_the_page_saved_meanwhile(group):
 
 def test_an_old_sheets_automatic_marks_are_no_overrides(group):
     left_open = group.open_sheet()
-    group.hand_in("Ann", answer2=NO_N)
+    group.hand_in("Ann", answer2=LOSES_3)
     group.mark()
     left_open.save()
     assert group.mark().cells("Ann", "task2 automatic status") == ("0", "13", "marked")

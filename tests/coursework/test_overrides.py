@@ -1,7 +1,7 @@
 """Typing over what the marker wrote: it is honoured, or the lecturer is told at once."""
 
 import pytest
-from returned import NO_N
+from returned import LOSES_3
 
 MARKS = "task2 automatic total status"
 
@@ -22,7 +22,7 @@ def test_clearing_the_cell_or_typing_the_markers_mark_ends_an_override(group, ty
 
 def test_an_override_stays_when_the_mark_beneath_it_changes_and_says_so(group):
     group.enter("Ann", task2=1)
-    group.hand_in("Ann", answer2=NO_N)
+    group.hand_in("Ann", answer2=LOSES_3)
     assert group.mark()["Ann"]["task2"] == "1"
     assert "task2 was typed in place of 0, and is 1" in group.said
 
@@ -112,7 +112,7 @@ def test_a_total_for_an_unreadable_file_is_questioned_when_a_good_one_comes(grou
 
 @pytest.mark.parametrize("entered", [{"adjustment": 2}, {"task2": 1}, {"total": 15}])
 def test_an_entry_for_work_that_has_changed_is_questioned_until_it_is_confirmed(group, entered):
-    group.hand_in("Ann", answer2=NO_N)
+    group.hand_in("Ann", answer2=LOSES_3)
     group.mark()
     assert "changed" not in group.enter("Ann", written=1, **entered)["Ann"]["status"]
     group.hand_in("Ann", written="Another answer.")

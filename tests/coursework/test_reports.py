@@ -6,7 +6,7 @@ from html.parser import HTMLParser
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from returned import FIRST, NO_N, lay_out, marked, marks_of, signed
+from returned import FIRST, LOSES_3, lay_out, marked, marks_of, signed
 
 from coursework.assignments.catalogue import versions
 from coursework.marks.pages.text import MATHML, typeset
@@ -48,7 +48,7 @@ def test_the_class_report(tmp_path):
     )
     essay += " so the peak says little about how many {} in the end across the whole of the voyage"
     model = versions(FIRST)[0].written.source
-    blank = {"solve": False, "answer2": NO_N}
+    blank = {"solve": False, "answer2": LOSES_3}
     files = {
         "a.ipynb": signed("A", written=essay.format(3000, "fell ill"), **blank),
         "b.ipynb": signed("B", written=essay.format("many", "Fell Ill") + " I think.", **blank),

@@ -11,7 +11,7 @@ import sys
 from types import SimpleNamespace
 
 import pytest
-from returned import FIRST, NO_N, lay_out, notebook
+from returned import FIRST, LOSES_3, lay_out, notebook
 
 from booklib.paths import ROOT
 from coursework import storage
@@ -226,7 +226,7 @@ class TestTheCache:
 
     @pytest.fixture(autouse=True)
     def entry(self, shared_graders, tmp_path):
-        run(tmp_path, {"b.ipynb": notebook(answer2=NO_N)})
+        run(tmp_path, {"b.ipynb": notebook(answer2=LOSES_3)})
         (entry,) = (tmp_path / "out" / "cache").iterdir()
         return entry
 

@@ -8,13 +8,13 @@ import zipfile
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from returned import FIRST, NO_N, lay_out, notebook, signed, zipped
+from returned import FIRST, LOSES_3, lay_out, notebook, signed, zipped
 
 from coursework.assignments.catalogue import versions
 from coursework.intake import archives
 from coursework.intake.students import students
 
-WORK, OTHER, BLANK = notebook(), notebook(answer2=NO_N), notebook(solve=False)
+WORK, OTHER, BLANK = notebook(), notebook(answer2=LOSES_3), notebook(solve=False)
 WHEN = "attempt_2026-03-02-10-00-00"
 
 

@@ -1,4 +1,4 @@
-"""What runs beside a student's code. Such code can see no other part of the coursework."""
+"""What runs beside a student's code. Of the coursework, it sees only this and `checks`."""
 
 from pathlib import Path
 

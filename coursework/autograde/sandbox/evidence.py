@@ -1,16 +1,16 @@
-"""What a failed check gave a student's function, and what came back. Never what was expected."""
+"""What a failed check gave a student's function, and what came back."""
 
-import contextlib
 import copy
+import functools
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import sympy as sp
+
+from ...checks.showing import is_function, shown
 
 MOST_CALLS = 3  # that are shown one by one
-MOST_ITEMS = 40  # of an array or a list
 
 
 @dataclass
@@ -19,14 +19,17 @@ class Call:
 
     name: str
     arguments: list[Any]
+    options: dict[str, Any]
     returned: bool = False
     result: Any = None
 
     def __str__(self) -> str:
         """Say what went in and what came out, briefly."""
-        given = ", ".join(shortened(_written, argument, 160) for argument in self.arguments)
+        by_position = [shown(argument, 160) for argument in self.arguments]
+        by_name = [f"{name}={shown(value, 160)}" for name, value in self.options.items()]
+        given = ", ".join(by_position + by_name)
         if self.returned:
-            return f"{self.name}({given}) returned {shortened(_written, self.result, 300)}"
+            return f"{self.name}({given}) returned {shown(self.result)}"
         return f"{self.name}({given}) raised the error"
 
 
@@ -41,8 +44,8 @@ class Calls:
         """Start afresh, and return the answers with each function wrapped so as to be recorded."""
         self.made: list[Call] = []
         self.count, self.settled = 0, False
-        self.formulas = [name for name, value in answers.items() if not _is_function(value)]
-        return {n: self._recorded(n, v) if _is_function(v) else v for n, v in answers.items()}
+        self.formulas = [name for name, value in answers.items() if not is_function(value)]
+        return {n: self._recorded(n, v) if is_function(v) else v for n, v in answers.items()}
 
     def settled_by(self, comparison: Callable[..., None]) -> Callable[..., None]:
         """Return the comparison, wrapped so that passing it forgets the calls before it."""
@@ -57,6 +60,7 @@ class Calls:
     def _recorded(self, name: str, function: Any) -> Any:
         """Return the function, wrapped so that its latest calls are kept."""
 
+        @functools.wraps(function, updated=())
         def call(*arguments: Any, **options: Any) -> Any:
             """Record the arguments, call the function, and record its result."""
             if self.settled:
@@ -64,7 +68,7 @@ class Calls:
             self.count += 1
             # Arrays are copied, since the function may change them.
             given = [copy.copy(a) if isinstance(a, np.ndarray) else a for a in arguments]
-            entry = Call(name, given)
+            entry = Call(name, given, options)
             self.made = [*self.made, entry][-MOST_CALLS:]
             entry.result = function(*arguments, **options)
             entry.returned = True
@@ -77,35 +81,4 @@ class Calls:
         lines = [str(call) for call in self.made]
         if self.count > MOST_CALLS:
             return [f"It was called {self.count:,} times. The last call:", lines[-1]]
-        return lines or [f"{name} = {shortened(str, names[name], 300)}" for name in self.formulas]
-
-
-def _is_function(value: Any) -> bool:
-    """Return whether a value is a function, and not a sympy object that can be called."""
-    return callable(value) and not isinstance(value, (sp.Basic, sp.MatrixBase))
-
-
-def _written(value: Any) -> str:
-    """Return a value as a student would type it, with numbers to eight figures."""
-    if isinstance(value, (np.ndarray, np.generic)):
-        if value.size > MOST_ITEMS:
-            return f"an array of shape {value.shape}"
-        return _written(value.tolist())
-    if isinstance(value, (list, tuple)):
-        inside = ", ".join(map(_written, value[:MOST_ITEMS]))
-        if len(value) > MOST_ITEMS:
-            inside += ", …"
-        return f"[{inside}]" if isinstance(value, list) else f"({inside})"
-    if isinstance(value, np.random.Generator):
-        return "rng"
-    if _is_function(value):
-        return "a function"
-    return f"{value:.8g}" if isinstance(value, float) else repr(value)
-
-
-def shortened(write: Callable[[Any], str], value: Any, most: int) -> str:
-    """Return write(value) cut to `most` characters, or the value's type if that raises."""
-    with contextlib.suppress(Exception):
-        text = write(value)
-        return text if len(text) <= most else f"{text[:most]} …"
-    return f"a {type(value).__name__}"
+        return lines or [f"{name} = {shown(names[name])}" for name in self.formulas]

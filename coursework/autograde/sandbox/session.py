@@ -1,35 +1,39 @@
-"""One student's cells and the checks on them, run in two separate namespaces.
+"""One submission's steps: the lecturer's cells, the student's cells, and the checks on them.
 
-The student's code runs in an IPython shell. A check sees only the names that its task asks for,
-and its own copies of the checking functions, the built-ins and the libraries.
+The student's code runs in an IPython shell, and the lecturer's in a `Model`. A check sees the
+lecturer's names, with the student's values of only those that its task asks for.
 """
 
 import ast
 import builtins
 import contextlib
-import importlib
-import inspect
 import io
 import os
+import random
 import sys
 import traceback
-import types
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
+import numpy as np
 from IPython.core.interactiveshell import InteractiveShell
 from traitlets.config import Config
 
-from . import LIBRARIES, checks
+from ...checks.own_data import decode
+from ...checks.showing import is_function, shortened, shown
+from ...checks.symbols import in_our_symbols
+from . import LIBRARIES, folder
 from .clock import OutOfTime, time_limit
 from .differences import CELL, suspected_library
-from .evidence import Calls, shortened
+from .evidence import Calls
+from .model import Model, Names
 
 MOST_PRINTED = 4000  # characters from one step
 MOST_ERRORS = 20  # from one step
 CHECK = "<check>"  # the file name under which a check is compiled
-HIDDEN_TESTS = "### BEGIN HIDDEN TESTS"
+MODEL = "<model>"  # and a cell of the lecturer's
+Step = dict[str, Any]
 Reply = dict[str, Any]
 
 
@@ -55,32 +59,32 @@ class Printed(io.StringIO):
 
 
 class Session:
-    """The two namespaces: the shell's for the student, and `scope` for the checks."""
+    """Performs the steps of one submission. `autograde/steps.py` lists their kinds."""
 
     def __init__(self) -> None:
-        """Copy the libraries and the built-ins for the checks, before any student's code runs."""
+        """Make the two namespaces, before any student's code runs."""
         self.shell = Shell.instance(config=Config({"HistoryManager": {"enabled": False}}))
         self.calls = Calls()
-        copies = {name: _copy_of(name) for name in ("numpy", "sympy", "sirlib")}
-
-        def private_import(name: str, *rest: Any, real: Any = builtins.__import__) -> Any:
-            """Import as usual, but give a check our copy of a library if there is one."""
-            return copies.get(name) or real(name, *rest)
-
-        private = vars(builtins) | {"__import__": private_import}
-        self.tools: dict[str, Any] = {"__builtins__": private, "__name__": "checks"}
-        exec(inspect.getsource(checks), self.tools)
-        self.scope = self.tools | {
-            "close": self.calls.settled_by(self.tools["close"]),
-            "same": self.calls.settled_by(self.tools["same"]),
-            "task_check": lambda *_, **__: lambda check: check(),
+        self.model = Model(self.calls)
+        self.model.names["get_ipython"] = lambda: self.shell
+        self.assignment_files: folder.Files = {}
+        self.performers: dict[str, Callable[[Step, Reply], None]] = {
+            "assignment": self._take_assignment,
+            "model": self._model_cell,
+            "keep": lambda step, _: self.model.keep_for_check(step["place"]),
+            "own data": lambda _, reply: reply.update(own_data=self.model.own_data),
+            "student": self._take_student,
+            "tools": self._give_tools,
+            "check": self._check,
+            "nbgrader check": self._nbgrader_check,
+            "replace": self._replace_answers,
         }
 
-    def perform(self, step: dict[str, Any], seconds: float) -> Reply:
+    def perform(self, step: Step, seconds: float) -> Reply:
         """Run one step, and return what it `printed`, its `errors` and whether it was `late`.
 
-        A check that fails also gives its `evidence`, and whether it `failed_visibly`: in the part
-        that the student could run.
+        A check gives the `values` that it asked for. If it fails, it also gives its `evidence`,
+        and the `lines` of its cell through which the failure passed.
         """
         reply: Reply = {"errors": [], "late": False}
         printed = Printed()
@@ -91,38 +95,68 @@ class Session:
         ):
             try:
                 with time_limit(seconds):
-                    run = self._check if step["kind"] == "check" else self._cell
-                    run(step, reply)
+                    self.performers.get(step["kind"], self._cell)(step, reply)
             except OutOfTime:
                 reply["late"] = True
             with contextlib.suppress(Exception):
                 sys.modules["matplotlib.pyplot"].close("all")
         return reply | {"printed": printed.getvalue()}
 
-    def _cell(self, step: dict[str, Any], reply: Reply) -> None:
+    def _take_assignment(self, step: Step, reply: Reply) -> None:
+        """Lay out the assignment's files, for the lecturer's cells."""
+        self.assignment_files = step["files"]
+        folder.write(self.assignment_files)
+        if step["is_nbgrader"]:
+            self.model.names |= self.model.nbgrader_tools
+
+    def _model_cell(self, step: Step, reply: Reply) -> None:
+        """Run one of the lecturer's cells, up to its first error."""
+        with self._noting_errors(reply):
+            statements = ast.parse(self.shell.transform_cell(step["source"])).body
+            for statement in statements:
+                with self._noting_errors(reply, statement.lineno):
+                    _execute(statement, self.model.names, MODEL, statement is statements[-1])
+                if reply["errors"]:
+                    return
+            self.model.hand_out(step["hands_out"])
+
+    def _take_student(self, step: Step, reply: Reply) -> None:
+        """Put the student's files in place of the lecturer's, which are all done with for now."""
+        for name in self.assignment_files:
+            with contextlib.suppress(OSError):
+                os.unlink(name)
+        for name, module in list(sys.modules.items()):
+            if f"{name}.py" in self.assignment_files and getattr(module, "__file__", None):
+                del sys.modules[name]
+        folder.write(step["files"])
+        # Draws that the lecturer's cells made from the shared generators are not the student's.
+        np.random.seed()  # noqa: NPY002
+        random.seed()
+
+    def _give_tools(self, step: Step, reply: Reply) -> None:
+        """Define what the handout's own tools would, for a student who has copied their lines."""
+        data = self.model.own_data
+        self.shell.user_ns.update(
+            task_check=lambda *_, **__: lambda function: None,
+            own_data=lambda ID, name: decode(data[name]),
+            before_handing_in=lambda: None,
+        )
+
+    def _cell(self, step: Step, reply: Reply) -> None:
         """Run each statement in turn, so that an error in one does not cost those below it."""
-        if step["kind"] == "given":
-            exec(step["source"], self.scope)
+        if step.get("is_for_checks"):
+            with self._noting_errors(reply):
+                exec(self.shell.transform_cell(step["source"]), self.model.names)
         with self._noting_errors(reply):
             statements = list(self._statements(step))
             for statement in statements:
                 with self._noting_errors(reply, statement.lineno):
-                    self._execute(statement, is_last=statement is statements[-1])
+                    _execute(statement, self.shell.user_ns, CELL, statement is statements[-1])
 
-    def _execute(self, statement: ast.stmt, is_last: bool) -> None:
-        """Run a statement. If it is an expression that ends a cell, print it as a notebook does."""
-        space = self.shell.user_ns
-        if is_last and isinstance(statement, ast.Expr):
-            value = eval(compile(ast.Expression(statement.value), CELL, "eval"), space)
-            if value is not None:
-                print(repr(value))
-                space["_"] = value
-        else:
-            exec(compile(ast.Module([statement], []), CELL, "exec"), space)
-
-    def _statements(self, step: dict[str, Any]) -> Iterator[ast.stmt]:
+    def _statements(self, step: Step) -> Iterator[ast.stmt]:
         """Yield a cell's statements. Of a cell that we supplied, only what the student added."""
-        known = {ast.dump(statement) for statement in ast.parse(step.get("ours", "")).body}
+        ours = ast.parse(self.shell.transform_cell(step["ours"])).body if "ours" in step else []
+        known = {ast.dump(statement) for statement in ours}
         lasting = ast.Import, ast.ImportFrom, ast.FunctionDef, ast.ClassDef
         for statement in ast.parse(self.shell.transform_cell(step["source"])).body:
             text = ast.dump(statement)
@@ -138,28 +172,68 @@ class Session:
             else:
                 yield statement
 
-    def _check(self, step: dict[str, Any], reply: Reply) -> None:
-        """Run a check on the student's values of the names that it asks for."""
-        space = self.shell.user_ns
-        answers: dict[str, Any] = {}
+    def _check(self, step: Step, reply: Reply) -> None:
+        """Run one part's check, on the student's answers or else `of_model`, on the model's."""
+        names: Names = {}
         with self._noting_errors(reply):
-            theirs = space | self.tools["_in_our_symbols"](space, step["symbols"])
-            answers = {name: theirs[name] for name in step["asked"] if name in theirs}
+            theirs = (
+                self.model.answers_at(step["place"]) if step["of_model"] else self.shell.user_ns
+            )
+            answers = self._answers(theirs, step)
+            names = self.model.names_for_check(step["place"], step["asked"], answers)
+            right = vars(names["model_answer"])
+            reply["values"] = {
+                name: [shown(right[name]), shown(theirs[name]) if name in theirs else ""]
+                for name in step["asked"]
+                if name in right and not is_function(right[name])
+            }
+            with folder.for_a_while(self.assignment_files):
+                self._run_check(step, names, theirs, reply)
+        if not step["of_model"]:
+            self._lend(step["visible"], names)
+
+    def _nbgrader_check(self, step: Step, reply: Reply) -> None:
+        """Run a test cell of the first two editions, all of which share one namespace."""
+        names = self.model.names
+        with self._noting_errors(reply):
+            answers = self._answers(self.shell.user_ns, step)
             for name in step["asked"]:
-                self.scope.pop(name, None)
-            self.scope |= self.calls.watching(answers)
-            try:
-                exec(compile(step["source"], CHECK, "exec"), self.scope)
-            except Exception as error:
-                reply["failed_visibly"] = _is_in_visible_part(error, step["source"])
-                raise
-        if reply["errors"]:
+                names.pop(name, None)
+            names |= answers
+            with folder.for_a_while(self.assignment_files):
+                self._run_check(step, names, self.shell.user_ns, reply)
+        self._lend(step["visible"], names)
+
+    def _answers(self, theirs: Names, step: Step) -> Names:
+        """Return the values that a check asks for, with each function's calls recorded."""
+        self.calls.watching({})
+        respelled = theirs | in_our_symbols(theirs, step["symbols"])
+        return self.calls.watching({n: respelled[n] for n in step["asked"] if n in respelled})
+
+    def _run_check(self, step: Step, names: Names, theirs: Names, reply: Reply) -> None:
+        """Run a check's code. If it fails, say in the reply where and on what, and raise again."""
+        try:
+            exec(compile(step["source"], CHECK, "exec"), names)
+        except Exception as error:
+            frames = traceback.walk_tb(error.__traceback__)
+            reply["lines"] = [line for frame, line in frames if frame.f_code.co_filename == CHECK]
             with contextlib.suppress(Exception):  # their objects may not even print
-                reply["evidence"] = self.calls.told(space)
-        # Later cells may use what a visible check defined, unless they have such a name themselves.
-        for name in step["visible"]:
-            if name in self.scope and name not in self.tools["__builtins__"]:
-                setattr(builtins, name, self.scope[name])
+                reply["evidence"] = self.calls.told(theirs)
+            if type(error).__name__ == "Mismatch":
+                about = ("what", "difference", "hint")
+                reply["mismatch"] = {key: str(getattr(error, key, ""))[:900] for key in about}
+            raise
+
+    def _lend(self, visible: list[str], names: Names) -> None:
+        """Let later cells use what a visible check defined, unless they have such a name too."""
+        for name in visible:
+            if name in names and name not in self.model.builtins:
+                setattr(builtins, name, names[name])
+
+    def _replace_answers(self, step: Step, reply: Reply) -> None:
+        """Give the student the model's values of some names, for the tasks that follow."""
+        model = self.model.answers_at(step["place"])
+        self.shell.user_ns.update({name: model[name] for name in step["names"] if name in model})
 
     @contextlib.contextmanager
     def _noting_errors(self, reply: Reply, line: int = 0) -> Iterator[None]:
@@ -196,18 +270,12 @@ class Session:
         }
 
 
-def _is_in_visible_part(error: Exception, source: str) -> bool:
-    """Return whether a check failed before it reached its hidden tests."""
-    visible_lines = source.partition(HIDDEN_TESTS)[0].count("\n")
-    return all(
-        line <= visible_lines
-        for frame, line in traceback.walk_tb(error.__traceback__)
-        if frame.f_code.co_filename == CHECK
-    )
-
-
-def _copy_of(name: str) -> types.ModuleType:
-    """Return a module as it is now, so that assigning to np.allclose changes no check."""
-    module = types.ModuleType(name)
-    vars(module).update(vars(importlib.import_module(name)))
-    return module
+def _execute(statement: ast.stmt, names: Names, file: str, is_last: bool) -> None:
+    """Run a statement. If it is an expression that ends a cell, print it as a notebook does."""
+    if is_last and isinstance(statement, ast.Expr):
+        value = eval(compile(ast.Expression(statement.value), file, "eval"), names)
+        if value is not None:
+            print(repr(value))
+            names["_"] = value
+    else:
+        exec(compile(ast.Module([statement], []), file, "exec"), names)

@@ -1,10 +1,9 @@
 """The process that runs submissions: one alone, or many by forking after the slow imports.
 
-A submission is a conversation in lines of JSON: first its files and the time limit, then one step
-at a time, each of which is answered.
+A submission is a conversation in lines of JSON: first the time limit, then one step at a time, each
+of which is answered.
 """
 
-import base64
 import builtins
 import contextlib
 import ctypes
@@ -29,17 +28,13 @@ LOADED = "scipy.integrate scipy.optimize scipy.signal scipy.stats matplotlib.pyp
 
 
 def converse(session: Session, reader: Any, writer: Any) -> None:
-    """Lay out a submission's files in the current folder, and then answer each of its steps."""
+    """Answer each of a submission's steps, in the current folder."""
     opening = json.loads(reader.readline())
-    for name, content in opening["files"].items():
-        with contextlib.suppress(OSError):  # such as a name that is too long
-            Path(name).parent.mkdir(parents=True, exist_ok=True)
-            Path(name).write_bytes(base64.b64decode(content))
     sys.path.insert(0, os.getcwd())
-    importlib.invalidate_caches()
     builtins.input = _nobody_answers
     for line in reader:
-        reply = session.perform(json.loads(line), opening["seconds"])
+        step = json.loads(line)
+        reply = session.perform(step, step.get("seconds", opening["seconds"]))
         writer.write(json.dumps(reply).encode() + b"\n")
         writer.flush()
 

@@ -33,7 +33,7 @@ def typeset_answer(result: Result) -> str:
     """
     html = ""
     count = 0
-    for passage in result.work.passages if result.work else []:
+    for passage in result.reply(0).passages:
         markdown = ""
         pictures: dict[str, str] = {}  # the HTML for each stand-in
         for piece in passage.pieces():

@@ -5,8 +5,8 @@ from html import escape
 from statistics import mean, median
 
 from ...assignments.assignment import Assignment
-from ...autograde.grading import NOT_ATTEMPTED
 from ...autograde.results import Result
+from ...autograde.verdicts import NOT_ATTEMPTED
 from ..columns import Row
 from ..similarity import CODE, PROSE, similar
 from .text import page
@@ -42,15 +42,27 @@ def _spread(title: str, entries: list[float | None], most: float) -> str:
 
 
 def _tasks(marked: Marked) -> str:
-    """Return a table of each task's pass rate and commonest slip, before any override."""
-    results, lines = [result for _, result in marked if result.scores], ""
-    for k in range(max((len(result.scores) for result in results), default=0)):
-        hints = Counter(r.student.hidden(r.hints[k]) for r in results if k < len(r.hints))
-        count, passed, skipped = hints.total(), hints.pop("", 0), hints.pop(NOT_ATTEMPTED, 0)
-        slips = "".join(f"{escape(hint)} ({n})" for hint, n in hints.most_common(1))
-        lines += f"<tr><th>{k + 1}<td>{passed / count:.0%}<td>{skipped}<td>{slips}"
+    """Return a table of each part's pass rate and commonest slip, before any override."""
+    by_version: dict[Assignment, list[Result]] = {}
+    for _, result in marked:
+        if result.work and result.scores:
+            by_version.setdefault(result.work.assignment, []).append(result)
     head = "<tr><th>task<th>passed<th>not attempted<th>commonest slip, by its hint (students)"
-    return f"<h2>The tasks</h2><table>{head}{lines}</table>"
+    html = "<h2>The tasks</h2>" if by_version else ""
+    for version, results in by_version.items():
+        if len(by_version) > 1:
+            html += f"<p>Those marked by {escape(version.edition or 'the present source')}:</p>"
+        lines = (_part(k, part.label, results) for k, part in enumerate(version.parts))
+        html += f"<table>{head}{''.join(lines)}</table>"
+    return html
+
+
+def _part(index: int, label: str, results: list[Result]) -> str:
+    """Return the line of that table for one part."""
+    hints = Counter(result.student.hidden(result.hints[index]) for result in results)
+    count, passed, skipped = hints.total(), hints.pop("", 0), hints.pop(NOT_ATTEMPTED, 0)
+    slips = "".join(f"{escape(hint)} ({n})" for hint, n in hints.most_common(1))
+    return f"<tr><th>{label}<td>{passed / count:.0%}<td>{skipped}<td>{slips}"
 
 
 def _pairs(marked: Marked) -> str:
@@ -58,11 +70,13 @@ def _pairs(marked: Marked) -> str:
     works = [(row, result.work) for row, result in marked if result.work]
     used = dict.fromkeys(work.assignment for _, work in works)
     cells = [cell for assignment in used for cell in assignment.cells]
-    handout = "\n".join(cell.handed_out for cell in cells)
+    handout = "\n".join(cell.handed_out or "" for cell in cells)
     code = "\n".join(dict.fromkeys(cell.source for cell in cells if cell.role == "answer"))
     prose = "\n".join(cell.source for cell in cells if cell.role == "written")
     pairs = similar([work.code for _, work in works], code, handout, CODE)
-    pairs += similar([work.prose for _, work in works], prose, handout, PROSE)
+    pairs += similar(
+        ["\n\n".join(r.prose for r in work.replies) for _, work in works], prose, handout, PROSE
+    )
 
     def link(k: int | None) -> str:
         """Return a link to the answer at this place, where None is the model answer."""

@@ -57,6 +57,16 @@ def verbatim(text: str) -> str:
     return f"<pre>{escape(text)}</pre>"
 
 
+def as_lines(text: str) -> str:
+    """Escape text, with no blank line, at which a notebook would go back to reading Markdown."""
+    return "<br>".join(escape(text).splitlines())
+
+
+def without_blank_lines(html: str) -> str:
+    """Return HTML that shows the same on one line, so that a notebook takes it as one block."""
+    return html.replace("\n", "&#10;")
+
+
 def out_of(mark: float | None, most: float) -> str:
     """Return a mark as "3 / 4", or say that there is none yet."""
     return "not yet marked" if mark is None else f"{mark:g} / {most:g}"

@@ -16,7 +16,7 @@ from .written import written_answers
 
 
 def write_pages(
-    rows: list[SheetRow], record: Record, assignment: Assignment, out: Path
+    rows: list[SheetRow], record: Record, assignment: Assignment, out: Path, with_solutions: bool
 ) -> list[tuple[Student, Letter]]:
     """Write the marking page, the report and each student's feedback. Return the feedback."""
     marked = [(row, row.result) for row in rows if row.result]
@@ -35,7 +35,7 @@ def write_pages(
             path.unlink()
     letters = []
     for row, result in marked:
-        letter = feedback(assignment, row, result)
+        letter = feedback(assignment, row, result, with_solutions)
         write_atomically(folder / names[row.values["id"]], letter.page.encode())
         letters.append((result.student, letter))
     return letters

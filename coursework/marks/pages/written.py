@@ -4,9 +4,9 @@ import json
 from html import escape
 from pathlib import Path
 
+from ...assignments import signature
 from ...assignments.assignment import Assignment
 from ...autograde.results import Result
-from ...intake.submissions import SIGNATURE
 from ..notices import alternatives
 from ..record import Record
 from ..rows import SheetRow
@@ -29,13 +29,15 @@ def written_answers(
     """Return the page, with the question, a model answer and a card for each student."""
     body = BAR
     used = dict.fromkeys(result.version(current) for _, result in marked)
-    for question, model in dict.fromkeys((a.question.source, a.written.source) for a in used):
+    for question, model in dict.fromkeys(
+        (w.question, w.model) for a in used for w in a.written_answers
+    ):
         body += f"<details open><summary>The question</summary>{typeset(question)}</details>"
         body += f"<details open><summary>A model answer</summary>{typeset(model)}</details>"
     body += "".join(_card(current, row, result) for row, result in marked)
     # The browser forgets a draft only when a page says that the record has it.
     about = {
-        "chapter": current.chapter,
+        "chapter": current.name,
         "record": record.id,
         "recorded": [entry.id for entry in record.entries.values() if not entry.file_digest],
     }
@@ -63,15 +65,15 @@ def _card(current: Assignment, row: SheetRow, result: Result) -> str:
     }
     boxes = "".join(
         f'<label><input type="checkbox" value="{marks:g}"> {typeset(line)}</label>'
-        for line, marks in assignment.rubric
+        for line, marks in assignment.written_answers[0].rubric
     )
     answer = typeset_answer(result) or "<p><i>No written answer.</i></p>"
-    most = f"{assignment.written.points:g}"
+    most = f"{assignment.written_answers[0].points:g}"
     keep = '<button class="keep" type="button">Keep this mark</button>' if row.is_stale else ""
     return (
         f'<section id="{values["id"]}" data-about="{escape(json.dumps(about))}">'
         f"<h2>{escape(values['student'])}</h2><p><small>{escape(values['file'])} · tasks: "
-        f"{out_of(values['automatic'], sum(assignment.tasks))}</small></p>{_status(row)}"
+        f"{out_of(values['automatic'], assignment.automatic_points)}</small></p>{_status(row)}"
         f'<div class="beside"><div class="answer">{answer}</div><div class="marking">{boxes}'
         f'<label>Mark <input type="number" min="0" max="{most}" step="any"> of {most}{keep}</label>'
         '<textarea rows="3" placeholder="Comment" aria-label="Comment"></textarea>'
@@ -99,7 +101,7 @@ def _workings(result: Result) -> str:
         return ""
     parts = []
     for step, printed in zip(work.steps, result.printed or [""] * len(work.steps), strict=True):
-        if step["kind"] == "own" and (code := SIGNATURE.sub("", step["source"]).strip()):
+        if step["kind"] == "own" and (code := signature.NAME.sub("", step["source"]).strip()):
             parts.append(verbatim(result.student.hidden(code[:20_000])))
             parts += [f"<samp>{verbatim(result.student.hidden(printed))}</samp>"] * bool(printed)
     for picture in work.pictures[-MOST_PICTURES:]:

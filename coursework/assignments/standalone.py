@@ -11,13 +11,14 @@ import re
 import zlib
 from collections.abc import Callable
 from functools import cache
+from pathlib import Path
 from urllib.parse import unquote
 
 import nbformat
 
+import sirlib
+from sirlib.data.catalogue import bundled
 from sirlib.data.folders import listed
-
-from .paths import ROOT
 
 # Colab shows a cell that begins "@title" as that title alone. The marker recognises this
 # cell by its text, with the pattern LIBRARY in coursework/intake/submissions.py.
@@ -44,18 +45,26 @@ def _unpack_sirlib(packed):
 _unpack_sirlib("{packed}")"""
 # A Markdown link to another file of the book, such as [chapter 4](04_thresholds.ipynb#Summary).
 LINK = re.compile(r"\[(?P<text>[^\]]*)\]\((?P<file>\w+\.(?:ipynb|md))(?:#(?P<heading>[^)]*))?\)")
+FOLDED = {"jupyter": {"source_hidden": True}, "cellView": "form"}
 CODE_SUFFIXES = (".py", ".js", ".css")
 
 
 @cache
-def packed_library() -> str:
-    """Return the library's files and its data, laid out as in a wheel, as one line of text."""
+def packed_library(with_checks: bool) -> str:
+    """Return the library's files and its data, laid out as in a wheel, as one line of text.
+
+    A handout also needs the package `coursework.checks`.
+    """
+    library, coursework = Path(sirlib.__file__).parent, Path(__file__).parents[1]
     files = {}
-    for path in listed(ROOT / "sirlib", "**/*"):
+    for path in listed(library, "**/*"):
         if path.suffix in CODE_SUFFIXES:
-            files[path.relative_to(ROOT).as_posix()] = path
-    for path in listed(ROOT / "data", "*.*"):
+            files[path.relative_to(library.parent).as_posix()] = path
+    for path in listed(bundled("data"), "*.*"):
         files[f"sirlib/bundled/data/{path.name}"] = path
+    if with_checks:
+        for path in (coursework / "__init__.py", *listed(coursework, "checks/*.py")):
+            files[path.relative_to(coursework.parent).as_posix()] = path
     texts = {}
     for name, path in sorted(files.items()):
         try:
@@ -68,15 +77,16 @@ def packed_library() -> str:
     return base64.b64encode(zlib.compress(json.dumps(texts).encode(), level=9)).decode()
 
 
-def library_cell() -> nbformat.NotebookNode:
+def library_cell(with_checks: bool) -> nbformat.NotebookNode:
     """Return the cell that unpacks the library, folded both for JupyterLab and for Colab."""
-    folded = {"jupyter": {"source_hidden": True}, "cellView": "form"}
-    source = CELL.format(packed=packed_library())
-    return nbformat.v4.new_code_cell(source, id="sirlib", metadata=folded)
+    source = CELL.format(packed=packed_library(with_checks))
+    return nbformat.v4.new_code_cell(source, id="sirlib", metadata=FOLDED)
 
 
 def standalone(
-    notebook: nbformat.NotebookNode, published: Callable[[str, str], str | None]
+    notebook: nbformat.NotebookNode,
+    published: Callable[[str, str], str | None],
+    with_checks: bool = False,
 ) -> nbformat.NotebookNode:
     """Return a copy of a notebook, with the library before its first code cell, or else last.
 
@@ -95,5 +105,5 @@ def standalone(
             cell.source = LINK.sub(relinked, cell.source)
     kinds = [cell.cell_type for cell in notebook.cells]
     place = kinds.index("code") if "code" in kinds else len(kinds)
-    notebook.cells.insert(place, library_cell())
+    notebook.cells.insert(place, library_cell(with_checks))
     return notebook
