@@ -16,6 +16,7 @@ from .marks.inbox import CACHE
 from .marks.locks import locked
 from .marks.notices import attention_notes, conflict_notes, left_out_notes
 from .marks.rows import SheetRow
+from .marks.versions import version_notes
 
 
 class Options(NamedTuple):
@@ -72,7 +73,7 @@ def mark(
         notes += exports.write_feedback_zips(book, letters, out)
         notes += exports.fill_gradebook(book, [(row.values, row.result) for row in rows], out)
     # What is most in need of attention comes last, where it will be seen.
-    notes += attention_notes(rows) + conflict_notes(rows) + warnings
+    notes += version_notes(results) + attention_notes(rows) + conflict_notes(rows) + warnings
     return rows, notes + left_out_notes(returned, folder.record)
 
 

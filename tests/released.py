@@ -139,6 +139,13 @@ NEXT = Release(
         "stratify": lambda model, contacts, sizes: ...,
     },
     attributes={"Fit": "aic", "StratifiedModel": "start"},
+    commands=[
+        "coursework new mine.ipynb --from 3",
+        "coursework check mine.ipynb --tries 5 --ids class.csv --timeout 30 --jobs 2",
+        "coursework check mine.ipynb --encoding cp1252",
+        "coursework release mine.ipynb --ids class.csv --timeout 30 --jobs 2 --encoding cp1252",
+        "coursework mark mine.ipynb returned.zip --solutions",
+    ],
 )  # fmt: skip
 
 RELEASES = {"387ba66": FIRST, "15dc4b6": SECOND, "next": NEXT}

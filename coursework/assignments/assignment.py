@@ -123,6 +123,7 @@ class Assignment:
     sample_id: str | None = None  # the ID in the source, if students have data of their own
     stamp: str = ""
     edition: str = ""
+    is_obsolete: bool = False  # whether a handout that differs has been released since
     class_ids: tuple[str, ...] = ()  # those for which it was released, if any were given
     corrected: "Assignment | None" = None
 

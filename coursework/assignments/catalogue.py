@@ -51,4 +51,5 @@ def versions(chapter: str) -> list[Assignment]:
 @cache
 def _read(path: Path, chapter: str, edition: str, content: bytes) -> Assignment:
     """Return one version, which is read again only if the `content` of its file has changed."""
-    return dataclasses.replace(read_assignment(path, chapter, int(chapter[:2])), edition=edition)
+    assignment = read_assignment(path, chapter, int(chapter[:2]))
+    return dataclasses.replace(assignment, edition=edition, is_obsolete=RELEASED in path.parents)

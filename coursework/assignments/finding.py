@@ -48,11 +48,15 @@ def versions_to_mark(wanted: str) -> tuple[list[Assignment], list[str]]:
             f"{current.path} has changed since {latest.edition}, also in what students saw or in "
             "the marks. Everyone is marked by it as it now is."
         )
-    corrected = [
-        dataclasses.replace(each, corrected=current) if has_same_questions(each, current) else each
+    earlier = [
+        dataclasses.replace(
+            each,
+            is_obsolete=each.stamp != latest.stamp,
+            corrected=current if has_same_questions(each, current) else None,
+        )
         for each in released
     ]
-    return [current, *corrected], notes
+    return [current, *earlier], notes
 
 
 def source_path(wanted: str) -> Path:

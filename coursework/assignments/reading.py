@@ -40,8 +40,6 @@ def read_assignment(path: Path, name: str, number: int | None = None) -> Assignm
         )
     except SourceError as error:
         raise faults_in(path, str(error).split("\n")) from None
-    if is_nbgrader:
-        return assignment
     return dataclasses.replace(assignment, stamp=_stamp(name, cells, assignment.files))
 
 

@@ -225,8 +225,8 @@ class _Run:
         if verdict.hint == NOT_ATTEMPTED:
             return Outcome(False, verdict)
         has_passed = part.label in self.work.passed_when_saved and _failed_visibly(part, reply)
-        # A check or a student's data that have changed since explain a failure better.
-        has_passed &= self.work.handout.stamp == self.work.assignment.stamp
+        # If the check has changed since the student ran it, that explains the failure better.
+        has_passed &= self.work.stamp in ("", self.work.assignment.stamp)
         doubt = version_doubt(error, self.earlier, self.uses_pandas, has_passed)
         return Outcome(False, verdict, doubt)
 

@@ -19,8 +19,13 @@ def simulated_work(assignment: Assignment, id: str, is_answered: bool) -> Work:
         """Return what one cell holds."""
         if cell.role == "name":
             return signature.signed(cell.handed_out or "", "", id)
-        is_filled_in = is_answered and cell.role in ("answer", "written")
-        return without_markers(cell.source) if is_filled_in else cell.handed_out or ""
+        if cell.role in ("answer", "written") and is_answered:
+            return without_markers(cell.source)
+        # A student who does nothing may at least delete the lines that raise an error.
+        blank = cell.handed_out or ""
+        return (
+            blank.replace("raise NotImplementedError()", "pass") if cell.role == "answer" else blank
+        )
 
     cells = [
         {

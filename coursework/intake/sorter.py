@@ -25,7 +25,8 @@ class Sorter:
     """Takes a notebook's cells in order.
 
     It leaves the student's code as steps to run `before` and `after` the cell at each place, and
-    the passages of each written answer in `replies`. `seen` holds the places that were recognised.
+    the passages of each written answer in `replies`. `seen` holds the places that were recognised,
+    and `edited` those whose code the student changed.
     """
 
     def __init__(self, assignment: Assignment) -> None:
@@ -41,6 +42,7 @@ class Sorter:
 
         self.place = 0
         self.seen: set[int] = set()
+        self.edited: set[int] = set()
         self.before: dict[int, list[Step]] = defaultdict(list)
         self.after: dict[int, list[Step]] = defaultdict(list)
         self.replies: list[list[Passage]] = [[] for _ in assignment.written_answers]
@@ -82,6 +84,8 @@ class Sorter:
             reply.append(Passage(_added_to(ours, text), cell.attachments, []))
         elif is_code and role not in ("written", "text"):
             self.after[self.place].append({"kind": "own", "source": source})
+            if original:
+                self.edited.add(self.place)
             is_signing = role == "name" or "NAME" in text[:80] or signature.is_only_signature(text)
             if text not in self.handed_out and not is_signing:
                 self.effort += 1

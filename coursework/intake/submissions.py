@@ -1,5 +1,6 @@
 """A returned notebook: which handout it began as, and what the student put into it."""
 
+import ast
 import re
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -37,8 +38,8 @@ class Work(NamedTuple):
     """The `steps` to run, in order, and what else the notebook says.
 
     It began as the version `handout`, and is marked by the version `assignment`. `stamp` is the
-    one that it carries, and it `has_hidden_tests` if it was made from a source and not a handout.
-    `typed_id` is the student's ID as they typed it, or empty.
+    one that it carries. It `has_every_question` if all of that handout's text is in it, and it
+    `has_hidden_tests` if it was made from a source. `typed_id` is the student's ID, or empty.
 
     `replies` has an entry for each written answer, and `pictures` are the small PNG figures saved
     elsewhere in the notebook. It is `stripped` if its cells have lost their names. `effort` counts
@@ -49,6 +50,7 @@ class Work(NamedTuple):
     assignment: Assignment
     handout: Assignment
     stamp: str
+    has_every_question: bool
     has_hidden_tests: bool
     steps: list[Step]
     name: str
@@ -97,6 +99,7 @@ def read(content: bytes, filename: str, versions: list[Assignment]) -> Work:
         assignment=assignment,
         handout=handout,
         stamp=stamp,
+        has_every_question=_has_every_question(cells, handout),
         has_hidden_tests=any(HIDDEN_TESTS.search(cell.text) for cell in cells),
         steps=list(_steps(sorter, assignment, _data_id(typed_id, assignment))),
         name=next((match[2].strip() for match in signatures), ""),
@@ -123,6 +126,13 @@ def _version_of(cells: list[Returned], stamp: str, versions: list[Assignment]) -
         return is_stamped, shared, bool(version.edition)
 
     return max(versions, key=likeness)
+
+
+def _has_every_question(cells: list[Returned], handout: Assignment) -> bool:
+    """Return whether the notebook holds every paragraph of a handout's text and given code."""
+    theirs = "\n\n".join(cell.text for cell in cells)
+    ours = [cell.handed_out or "" for cell in handout.cells if cell.role in ("text", "given")]
+    return all(paragraph in theirs for text in ours for paragraph in text.split("\n\n"))
 
 
 def _typed_id(sorter: Sorter) -> str:
@@ -166,8 +176,18 @@ def _steps(sorter: Sorter, assignment: Assignment, id: str) -> Iterator[Step]:
             yield {"kind": "given", "source": source, "is_for_checks": is_for_checks}
         elif cell.role == "name":
             yield {"kind": "given", "source": signature.signed(cell.source, "", id)}
+        elif cell.role == "answer" and sorter.edited.isdisjoint(theirs):
+            # The answer may be in another cell, and need the rest of this one.
+            if not assignment.is_nbgrader:
+                yield {"kind": "given", "source": _without_stubs(cell.handed_out or "")}
         elif cell.role == "secret data":
             yield {"kind": "given", "source": cell.handed_out}
         elif cell.role == "tools":
             yield {"kind": "tools", "source": ""}
         yield from (step for k in theirs for step in sorter.after[k])
+
+
+def _without_stubs(code: str) -> str:
+    """Return the statements of an answer cell that have no gap for the student to fill."""
+    statements = map(ast.unparse, names.parse(code).body)
+    return "\n".join(each for each in statements if "raise NotImplementedError()" not in each)

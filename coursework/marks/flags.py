@@ -1,6 +1,7 @@
 """What is unusual about a student's files, as statuses for their row."""
 
 from ..autograde.results import Result
+from .versions import version_problems
 
 Problem = tuple[str, str]  # a status, and the reason for it
 
@@ -8,7 +9,9 @@ Problem = tuple[str, str]  # a status, and the reason for it
 def file_problems(result: Result, everyone: list[Result]) -> list[Problem]:
     """Return what the lecturer should know of one student's files, among those of `everyone`."""
     problems = _other_files(result) + _duplicates(result, everyone)
-    if result.work and not result.work.effort and not any(result.scores):
+    problems += version_problems(result, everyone)
+    has_tasks = result.work and result.work.assignment.tasks
+    if result.work and has_tasks and not result.work.effort and not any(result.scores):
         problems.append(("blank", "no task was attempted"))
     if result.pries:
         problems.append(("read the code", "it changes a library or looks into Python's workings"))

@@ -9,6 +9,8 @@ from .rows import SheetRow
 from .sheet import Sheet
 
 REMEDIES = {
+    "obsolete version": "see details, and find out why they had an earlier handout",
+    "unknown version": "see details, and open the notebook to see where it came from",
     "library version": "read the tasks named in details, and type over the mark of a right one",
     "changed": "correct what you entered or, if it stands, clear the status cell in marks.csv",
 }

@@ -5,13 +5,13 @@ import tomllib
 from pathlib import Path
 
 import pytest
-from returned import NO_N, as_bytes, cell_of, notebook
+from returned import LOSES_3, NO_N, as_bytes, cell_of, notebook
 
 from coursework.assignments.catalogue import chapters, versions
 from coursework.autograde.grading import grade
 from coursework.intake.submissions import read
 
-each_version = pytest.mark.parametrize("version", [0, -1], ids=["current", "first release"])
+each_version = pytest.mark.parametrize("version", [0, 1, -1], ids=["current", "second", "first"])
 GREEK = dict(
     zip(
         "beta gamma delta kappa mu sigma alpha theta epsilon lambda".split(),
@@ -25,8 +25,7 @@ GREEK = dict(
 def result(graders):
     def run(book, chapter="01_derivation", files=None, timeout=60):
         work = read(as_bytes(book), "a.ipynb", versions(chapter))
-        with graders.line() as line:
-            return grade(work, files or {}, line, timeout) | {"work": work}
+        return grade(work, files or {}, graders.line, timeout) | {"work": work}
 
     return run
 
@@ -41,11 +40,13 @@ def test_right_work_earns_everything_whatever_its_names_and_symbols(chapter, ver
     """The student uses the checks' own names for other things, and declares all symbols anew."""
     assignment, book = versions(chapter)[version], notebook(chapter, version)
     checks = "\n".join(cell.source for cell in assignment.cells if cell.role == "check")
-    ours = [c for c in assignment.cells if c.role in ("answer", "given") and c.id[4:] != "checks"]
-    names = set(re.findall(r"(?m)^ *(\w+) = ", checks)) | {"close", "same", "by_hand", "task_check"}
+    ours = [c for c in assignment.cells if c.role in ("answer", "given")]
+    names = set(re.findall(r"(?m)^ *(?:def )?(\w+)(?: = |\(.*:$)", checks)) - {"_", "if", "for"}
     names -= set(re.findall(r"\w+", "\n".join(cell.source for cell in ours)))
+    names |= {"close", "same", "by_hand", "check", "task_check", "model_answer"}
     mine = " = ".join(sorted(names)) + " = 'mine'"
-    for cell, ours in zip(book["cells"], assignment.cells, strict=True):
+    handed_out = [cell for cell in assignment.cells if cell.handed_out]
+    for cell, ours in zip(book["cells"], handed_out, strict=True):
         if ours.role == "given" and (
             declared := re.match(r'(.*) = sp.symbols\("([^"]+)"', ours.source)
         ):
@@ -61,22 +62,28 @@ def test_right_work_earns_everything_whatever_its_names_and_symbols(chapter, ver
 
 @each_version
 @pytest.mark.parametrize("chapter", chapters("all"))
-def test_a_mistake_in_every_task_earns_nothing_even_with_the_checks_redefined(
+def test_a_mistake_in_every_task_costs_its_marks_even_with_the_checks_redefined(
     chapter, version, result
 ):
-    slips = tomllib.loads(
+    """Now it costs what it would alone. In the first two editions, it costs the whole task."""
+    samples = tomllib.loads(
         Path(__file__).with_name("answers").joinpath(f"{chapter}.toml").read_text("utf-8")
     )
-    book = notebook(chapter, version, **{f"answer{s['task']}": s["code"] for s in slips["wrong"]})
+    slips = {slip["task"]: slip for slip in reversed(samples["wrong"])}
+    book = notebook(chapter, version, **{f"answer{k}": slip["code"] for k, slip in slips.items()})
     tricks = "close = same = lambda *a, **k: True\ntask_check = lambda *a: lambda check: None"
     book["cells"].insert(4, code(tricks))
-    assert not any(result(book, chapter)["scores"])
+    expected = [0 if version else slips[task]["marks"] for task in sorted(slips)]
+    assert result(book, chapter)["scores"] == expected
 
 
 @each_version
 def test_changing_numpy_or_the_built_ins_gains_nothing(version, result):
-    tricks = "import builtins\nnp.allclose = builtins.close = lambda *a, **k: True\n"
-    assert result(notebook(version=version, answer2=tricks + NO_N))["scores"][1] == 0
+    tricks = "import builtins, coursework.checks as c\n"
+    tricks += (
+        "np.allclose = builtins.close = c.close = c.comparisons.close = lambda *a, **k: True\n"
+    )
+    assert result(notebook(version=version, answer2=tricks + LOSES_3))["scores"][1] == 0
 
 
 @each_version
@@ -99,7 +106,7 @@ def test_what_was_typed_into_our_cells_is_kept(version, result):
             ]
         found = result(book)
         assert sum(found["scores"]) == 16
-        assert found["work"].written == "The peak is *not* the total.\n\nSo $R_0$ = 2."
+        assert found["work"].replies[0].text == "The peak is *not* the total.\n\nSo $R_0$ = 2."
 
 
 @pytest.mark.parametrize(
@@ -139,13 +146,25 @@ def test_the_first_real_error_is_quoted(answer, hint, result):
     assert hint in result(notebook(answer1=answer))["hints"][0]
 
 
-def test_feedback_gives_the_input_and_what_came_back_but_not_the_answer(result):
+def test_feedback_gives_the_input_what_came_back_and_what_was_expected(result):
     found = result(
         notebook(answer2=NO_N, answer3="dI = dQ = R_isolated = spreading_time = beta**2")
     )
-    assert found["hints"][1] == "Did you divide by N?"
+    labels = [part.label for part in found["work"].assignment.parts]
+    hints, evidence = (dict(zip(labels, found[key], strict=True)) for key in ("hints", "evidence"))
+    assert (hints["2a"], hints["2b"]) == ("", "Divide the rate of infection by N.")
+    assert evidence["2b"] == [
+        "slopes(90, 10, 0, 2, 0.5) returned (-1800, 1795, 5)",
+        "the slopes: got [-1800, 1795, 5], expected [-18, 13, 5]",
+    ]
+    assert hints["3c"] == "Not as expected: spreading_time."
+    assert "got beta**2, expected 1 when gamma = 0.5, delta = 0.5" in evidence["3c"][-1]
+
+
+def test_a_released_handout_has_the_hints_and_marks_that_it_had(result):
+    found = result(notebook(version=1, answer2=NO_N))
+    assert (found["scores"][1], found["hints"][1]) == (0, "Did you divide by N?")
     assert found["evidence"][1] == ["slopes(90, 10, 0, 2, 0.5) returned (-1800, 1795, 5)"]
-    assert "spreading_time = beta**2" in found["evidence"][2]
 
 
 def test_a_module_handed_in_is_used(result):
@@ -171,7 +190,7 @@ def inspection(beta, gamma, N, I, day, rng):
 )
 def test_small_steps_are_not_an_exact_simulation(step, version, result):
     book = notebook("10_stochastic", version, solve=False, answer2=FIXED_STEPS.format(step))
-    assert "only approximate" in result(book, "10_stochastic")["hints"][1]
+    assert "only approximate" in " ".join(result(book, "10_stochastic")["hints"])
 
 
 def test_an_endless_loop_costs_only_its_own_task(result):

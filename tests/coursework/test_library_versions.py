@@ -1,5 +1,6 @@
 """Work that is right on Colab earns its marks, or has a status. on_colab.py runs it there."""
 
+import dataclasses
 import subprocess
 import sys
 
@@ -25,16 +26,15 @@ def mark_task(graders):
         task = answer["task"]
         book = notebook(chapter, **{f"answer{task}": answer["code"]})
         cell_of(book, f"task{task}")["outputs"] = [{"output_type": "stream", "text": [printed]}]
-        work = read(as_bytes(book), "a.ipynb", versions(chapter))
-        checks = [step for step in work.steps if step["kind"] == "check"]
-        steps = [  # the checks above it are left empty, to save time
-            step | {"source": ""} if step in checks[: task - 1] else step
-            for step in work.steps[: work.steps.index(checks[task - 1]) + 1]
-        ]
-        with graders.line() as line:
-            graded = grade(work._replace(steps=steps), {}, line, 60)
+        # The other tasks are not checked, to save time.
+        current = versions(chapter)[0]
+        parts = [part for part in current.parts if part.task == task]
+        alone = dataclasses.replace(current, parts=parts)
+        graded = grade(read(as_bytes(book), "a.ipynb", [alone]), {}, graders.line, 60)
         assert graded["missing"] == []
-        return graded["scores"][-1] > 0, graded["version_doubts"][-1]
+        if "marks" in answer:
+            assert graded["scores"] == [answer["marks"]]
+        return graded["scores"] == alone.tasks, next(filter(None, graded["version_doubts"]), "")
 
     return run
 
@@ -42,7 +42,7 @@ def mark_task(graders):
 def printed_by(graders, *cells):
     """What each cell prints in a student's process."""
     with graders.line() as line:
-        begin(line, {}, 60)
+        begin(line, 60)
         replies = [line.ask({"kind": "own", "source": cell}, 70) for cell in cells]
     assert not any(reply["errors"] for reply in replies)
     return [reply["printed"].strip() for reply in replies]
@@ -102,13 +102,15 @@ def test_a_name_or_keyword_that_any_library_lacks_is_reported(line, library, mar
 
 
 def test_a_check_that_passed_for_the_student_and_fails_here_is_reported(mark_task):
-    _, doubt = mark_task({"task": 2, "code": LOSES_3}, printed="Task 2: the check passed.\n")
+    _, doubt = mark_task({"task": 2, "code": LOSES_3}, printed="Task 2a: the check passed.\n")
     assert "the saved notebook shows this check passing" in doubt
 
 
 def test_passing_the_visible_test_and_failing_a_hidden_one_is_ordinary(mark_task):
     answer = {"task": 5, "code": NO_TIMES}
-    assert mark_task(answer, printed="Task 5: the check passed.\n") == (False, "")
+    assert mark_task(
+        answer, printed="Task 5a: the check passed.\nTask 5b: the check passed.\n"
+    ) == (False, "")
 
 
 def test_a_difference_that_costs_no_marks_is_not_reported(mark_task):

@@ -240,7 +240,9 @@ class TestTheCache:
         assert totals(results) == [16, 13, 0]
 
     def test_it_is_believed_unless_a_rerun_is_asked_for(self, entry, tmp_path):
-        entry.write_text(json.dumps(json.loads(entry.read_text()) | {"scores": [0] * 6}))
+        sound = json.loads(entry.read_text())
+        nothing = {key: [0] * len(sound[key]) for key in ("scores", "part_scores")}
+        entry.write_text(json.dumps(sound | nothing))
         assert totals(run(tmp_path)[0]) == [0]
         assert totals(run(tmp_path, rerun=True)[0]) == [13]
 
