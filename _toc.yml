@@ -33,6 +33,9 @@ parts:
       - file: chapters/your_data
       - file: chapters/explorers
       - file: chapters/instructors
+        sections:
+          - file: chapters/own_assignment
+          - file: chapters/marking
       - file: chapters/notation
       - file: chapters/glossary
       - file: chapters/data

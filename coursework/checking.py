@@ -14,7 +14,7 @@ from .assignments.reading import faults_in
 from .autograde.graders import Graders
 from .autograde.grading import grade
 from .autograde.model_answer import model_faults, simulated_work
-from .autograde.model_run import AssignmentFault
+from .autograde.model_run import AssignmentFault, own_data
 from .autograde.obstacles import Unavailable
 from .checks.source import marks_in_words
 from .files import Unmarkable
@@ -64,6 +64,8 @@ def require_no_faults(assignment: Assignment, trial: Trial, graders: Graders) ->
     sample = assignment.sample_id or ""
     faults = model_faults(assignment, sample, graders.line, trial.timeout)
     faults += review.faults(assignment)
+    if not faults and assignment.has_secret_data:
+        faults = _unrepeatable_data(assignment, graders, trial.timeout)
     if not faults:
         faults = _blank_faults(assignment, graders, trial.timeout)
     findings = ["The model answer earns every mark for the tasks, and the blank handout none."]
@@ -76,6 +78,21 @@ def require_no_faults(assignment: Assignment, trial: Trial, graders: Graders) ->
         raise faults_in(assignment.path, faults)
     findings = findings if assignment.parts else []
     return findings + [f"Look at this: {doubt}" for doubt in review.doubts(assignment)]
+
+
+def _unrepeatable_data(assignment: Assignment, graders: Graders, timeout: int) -> list[str]:
+    """Return a fault if one ID's secret data come out differently in two runs."""
+    made = []
+    for _ in range(2):
+        with graders.line() as line:
+            made.append(repr(own_data(assignment, assignment.sample_id or "", line, timeout)))
+    if made[0] == made[1]:
+        return []
+    cell = next(cell for cell in assignment.cells if cell.role == "secret data")
+    return [
+        f"{cell.called}: the same ID gets other data each time. Draw every random number from "
+        "own_random, and give sirlib.simulate a seed drawn from it, as in seed=rng.randint(10**9)"
+    ]
 
 
 def _blank_faults(assignment: Assignment, graders: Graders, timeout: int) -> list[str]:

@@ -3,9 +3,10 @@
 import hashlib
 from collections.abc import Callable
 from pathlib import Path
+from typing import NamedTuple
 
-from .assignments.assignment import Assignment
-from .assignments.handouts import OwnData, handout
+from .assignments.assignment import Assignment, OwnData
+from .assignments.handouts import handout
 from .assignments.reading import faults_in
 from .assignments.releases import ABOUT, releases, remember
 from .autograde.graders import Graders
@@ -15,27 +16,35 @@ from .checks.own_data import plain_id
 from .storage import write_atomically
 
 
+class _Prepared(NamedTuple):
+    """A handout's `content`, with the secret data that it carries and notes for the lecturer."""
+
+    assignment: Assignment
+    content: bytes
+    own_data: OwnData
+    notes: list[str]
+
+
 def release(
     assignments: list[Assignment], out: Path, force: bool, trial: Trial, tell: Callable[[str], None]
 ) -> None:
     """Write the handouts into `out`. If any cannot be made or would replace another, write none."""
-    handouts: dict[Path, tuple[Assignment, bytes, list[str]]] = {}
+    handouts: dict[Path, _Prepared] = {}
     for assignment in assignments:
         path = out / assignment.filename
         if path.exists() and any(path.samefile(each.path) for each in assignments):
             raise ValueError(f"{path} is the source itself; choose another --out")
-        content, notes = _checked_handout(assignment, trial)
-        if not (force or _may_replace(path, content, assignment)):
+        handouts[path] = _prepared(assignment, trial)
+        if not (force or _may_replace(path, handouts[path].content, assignment)):
             raise ValueError(
                 f"{path} exists and differs; move it away, or pass --force to replace it"
             )
-        handouts[path] = assignment, content, notes
 
     out.mkdir(parents=True, exist_ok=True)
-    for path, (assignment, content, notes) in handouts.items():
+    for path, (assignment, content, data, notes) in handouts.items():
         # It is remembered first, so that no handout can exist which the marker does not know.
         if assignment.number is None and not (assignment.path.parent / ABOUT).exists():
-            notes += _remember(assignment, content, _class_ids(assignment, trial))
+            notes += _remember(assignment, content, _class_ids(assignment, trial), data)
         write_atomically(path, content)
         for line in (str(path), *notes):
             tell(line)
@@ -46,10 +55,10 @@ def _class_ids(assignment: Assignment, trial: Trial) -> list[str]:
     return trial.ids or list(assignment.class_ids)
 
 
-def _checked_handout(assignment: Assignment, trial: Trial) -> tuple[bytes, list[str]]:
-    """Return a handout, and notes on it. The book's own are tested, so they are not run here."""
+def _prepared(assignment: Assignment, trial: Trial) -> _Prepared:
+    """Check an assignment, and make its handout. The book's own are tested, so they are not run here."""
     if assignment.number and not (assignment.has_own_data or trial.ids):
-        return handout(assignment), []
+        return _Prepared(assignment, handout(assignment), {}, [])
     ids = _class_ids(assignment, trial)
     if assignment.has_secret_data and not ids:
         raise ValueError(
@@ -63,7 +72,7 @@ def _checked_handout(assignment: Assignment, trial: Trial) -> tuple[bytes, list[
         notes.append(f"It carries {', '.join(carried)}.")
     if data:
         notes.append(f"It carries the data of {len(data)} students.")
-    return handout(assignment, data), notes
+    return _Prepared(assignment, handout(assignment, data), data, notes)
 
 
 def _secret_data(assignment: Assignment, ids: list[str], graders: Graders, trial: Trial) -> OwnData:
@@ -75,7 +84,7 @@ def _secret_data(assignment: Assignment, ids: list[str], graders: Graders, trial
             return own_data(assignment, id, line, trial.timeout)
 
     try:
-        return for_each_id(make, ids, trial.jobs)
+        return {plain_id(id): data for id, data in for_each_id(make, ids, trial.jobs).items()}
     except AssignmentFault as fault:
         raise faults_in(assignment.path, [str(fault)]) from None
 
@@ -88,10 +97,10 @@ def _may_replace(path: Path, content: bytes, assignment: Assignment) -> bool:
     return any(each.handout == digest for each in releases(assignment.path))
 
 
-def _remember(assignment: Assignment, content: bytes, ids: list[str]) -> list[str]:
+def _remember(assignment: Assignment, content: bytes, ids: list[str], data: OwnData) -> list[str]:
     """Remember a release, and return notes on how it differs from the last."""
     earlier = releases(assignment.path)
-    folder = remember(assignment, content, ids)
+    folder = remember(assignment, content, ids, data)
     notes = [f"What was handed out is remembered in {folder}, which holds the solutions too."]
     if earlier and earlier[0].stamp != assignment.stamp:
         notes.append(

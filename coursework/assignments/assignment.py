@@ -11,6 +11,8 @@ from typing import Any, Literal, NamedTuple
 
 WRITTEN_STUB = "YOUR ANSWER HERE"
 
+OwnData = dict[str, dict[str, Any]]  # for each student's plain ID, their encoded data by name
+
 Role = Literal[
     "text",  # Markdown that students read
     "name",  # where they type their name and ID
@@ -125,6 +127,7 @@ class Assignment:
     edition: str = ""
     is_obsolete: bool = False  # whether a handout that differs has been released since
     class_ids: tuple[str, ...] = ()  # those for which it was released, if any were given
+    own_data: OwnData = field(default_factory=dict)  # the secret data that were handed out
     corrected: "Assignment | None" = None
 
     @cached_property
@@ -163,7 +166,7 @@ class Assignment:
     def digest(self) -> str:
         """A hash of the cells and the files, which changes whenever the marking might."""
         cells = [(cell.id, cell.role, cell.source, cell.handed_out) for cell in self.cells]
-        digest = hashlib.sha256(repr((cells, self.parts, self.sample_id)).encode())
+        digest = hashlib.sha256(repr((cells, self.parts, self.sample_id, self.own_data)).encode())
         for name, file in sorted(self.files.items()):
             digest.update(name.encode() + hashlib.sha256(file.content).digest())
         return digest.hexdigest()

@@ -43,10 +43,10 @@ def versions_to_mark(wanted: str) -> tuple[list[Assignment], list[str]]:
             f"mark work on that handout, give {latest.path} instead, and make any correction "
             "there. If you have handed out the new one, run release first"
         )
-    if latest.stamp != current.stamp:
+    if changed := _changed_cells(latest, current):
         notes.append(
-            f"{current.path} has changed since {latest.edition}, also in what students saw or in "
-            "the marks. Everyone is marked by it as it now is."
+            f"{current.path} has changed since {latest.edition}, in what students were given: "
+            f"{changed}. Everyone is marked by it as it now is."
         )
     earlier = [
         dataclasses.replace(
@@ -57,6 +57,16 @@ def versions_to_mark(wanted: str) -> tuple[list[Assignment], list[str]]:
         for each in released
     ]
     return [current, *earlier], notes
+
+
+def _changed_cells(released: Assignment, current: Assignment) -> str:
+    """Name the cells and files that students would now get differently, or return ""."""
+    texts = {cell.handed_out for cell in released.cells}
+    changed = [c.called for c in current.cells if c.handed_out and c.handed_out not in texts]
+    for name, file in current.files.items():
+        if file.is_handed_out and file != released.files.get(name):
+            changed.append(name)
+    return ", ".join(changed)
 
 
 def source_path(wanted: str) -> Path:

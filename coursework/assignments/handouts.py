@@ -8,7 +8,7 @@ import nbformat
 
 from ..checks.handout import Contents, id_key, pack
 from . import names
-from .assignment import Assignment, Cell
+from .assignment import Assignment, Cell, OwnData
 from .standalone import FOLDED, standalone
 
 KERNEL = {
@@ -17,8 +17,6 @@ KERNEL = {
 }
 KEPT_METADATA = "jupyter", "cellView"  # which say whether a cell is folded
 LEAST_KEY = 5  # hex digits; so few that trying every possible ID does not reveal the class list
-
-OwnData = dict[str, dict[str, Any]]  # for each student's ID, their encoded data by name
 
 
 def handout(assignment: Assignment, own_data: OwnData | None = None) -> bytes:

@@ -1,5 +1,6 @@
 """Reading an assignment's source notebook, in either of its two forms."""
 
+import ast
 import dataclasses
 import hashlib
 import json
@@ -97,8 +98,12 @@ def _sample_id(cells: list[Cell]) -> str | None:
 
 
 def _stamp(name: str, cells: list[Cell], files: dict[str, DataFile]) -> str:
-    """Return a hash of all that students get, and of nothing that they do not."""
+    """Return a hash of all that students get, and of the hidden code that makes their data."""
     texts = [cell.handed_out for cell in cells if cell.handed_out is not None]
+    last_secret = max((k for k, c in enumerate(cells) if c.role == "secret data"), default=-1)
+    for cell in cells[: last_secret + 1]:
+        if cell.kind == "code" and cell.role in ("secret data", "marker only"):
+            texts.append(ast.unparse(names.parse(cell.source)))  # without its comments
     digest = hashlib.sha256(json.dumps([name, texts]).encode())
     for file_name, file in files.items():
         if file.is_handed_out:

@@ -15,7 +15,7 @@ from typing import NamedTuple
 from sirlib.data.folders import listed
 
 from ..storage import write_atomically
-from .assignment import Assignment
+from .assignment import Assignment, OwnData
 from .reading import read_assignment
 
 FORMAT = 1
@@ -26,6 +26,7 @@ class Release(NamedTuple):
     """One release, as release.json describes it. `copy` is the remembered source.
 
     `handout` is the SHA-256 of the file that was written, and `ids` are those of the class list.
+    `own_data` are the secret data that it carried.
     """
 
     copy: Path
@@ -34,6 +35,7 @@ class Release(NamedTuple):
     day: str
     handout: str
     ids: list[str]
+    own_data: OwnData
 
     def assignment(self) -> Assignment:
         """Return the assignment as it was released."""
@@ -42,6 +44,7 @@ class Release(NamedTuple):
             stamp=self.stamp,
             edition=f"release {self.copy.parent.name} of {self.day}",
             class_ids=tuple(self.ids),
+            own_data=self.own_data,
         )
 
 
@@ -67,7 +70,8 @@ def read_release(folder: Path) -> Release:
             raise ValueError("a later edition of this program wrote it")
         texts = [str(about[key]) for key in ("source", "name", "stamp", "day", "handout")]
         source, name, stamp, day, handout = texts
-        release = Release(folder / source, name, stamp, day, handout, list(map(str, about["ids"])))
+        ids, own_data = list(map(str, about["ids"])), dict(about["own data"])
+        release = Release(folder / source, name, stamp, day, handout, ids, own_data)
         if not release.copy.is_file():
             raise ValueError(f"{source} is no longer beside it")
     except (ValueError, KeyError, TypeError) as error:
@@ -78,12 +82,15 @@ def read_release(folder: Path) -> Release:
     return release
 
 
-def remember(assignment: Assignment, handout: bytes, ids: list[str]) -> Path:
+def remember(assignment: Assignment, handout: bytes, ids: list[str], own_data: OwnData) -> Path:
     """Keep a copy of what is handed out, unless it is the latest release. Return its folder."""
     digest = hashlib.sha256(handout).hexdigest()
     for latest in releases(assignment.path)[:1]:
         is_same_handout = (latest.handout, latest.ids) == (digest, ids)
-        if is_same_handout and latest.assignment().digest == assignment.digest:
+        if (
+            is_same_handout
+            and read_assignment(latest.copy, latest.name).digest == assignment.digest
+        ):
             return latest.copy.parent
 
     parent = releases_folder(assignment.path)
@@ -99,8 +106,9 @@ def remember(assignment: Assignment, handout: bytes, ids: list[str]) -> Path:
         "day": date.today().isoformat(),
         "handout": digest,
         "ids": ids,
+        "own data": own_data,
     }
-    files[ABOUT] = json.dumps(about, indent=1).encode()
+    files[ABOUT] = json.dumps(about).encode()
     for name, content in files.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         write_atomically(folder / name, content, durable=True)

@@ -70,6 +70,7 @@ def _is_result_of(work: Work, content: Any) -> bool:
     return (
         content["timed_out"] is False
         and content["missing"] == []
+        and isinstance(content["has_other_data"], bool)
         and _is_list_of(str, content["printed"], len(work.steps))
         and _is_list_of(str, content["model_printed"], len(assignment.written_answers))
         and isinstance(content["model_values"], list)

@@ -54,6 +54,7 @@ class Graded(TypedDict):
     printed: list[str]
     model_printed: list[str]
     model_values: list[str]
+    has_other_data: bool  # whether the source no longer makes the secret data that were handed out
     timed_out: bool
     missing: list[str]
 
@@ -75,7 +76,7 @@ def grade(work: Work, files: dict[str, bytes], new_line: NewLine, timeout: float
     """
     assignment = work.assignment
     with new_line() as line:
-        model_printed = run_model(assignment, work.data_id, line, timeout)
+        model = run_model(assignment, work.data_id, line, timeout, work.handout.own_data)
         if assignment.has_own_data:  # these data may be an impossible case
             check_model(assignment, line, timeout)
         first = _Run(work, files, line, timeout)
@@ -98,7 +99,8 @@ def grade(work: Work, files: dict[str, bytes], new_line: NewLine, timeout: float
         replaced_tasks=[outcome.replaced_tasks for outcome in in_order],
         version_doubts=[outcome.doubt for outcome in in_order],
         printed=first.printed,
-        model_printed=_under_written_answers(assignment, model_printed),
+        model_printed=_under_written_answers(assignment, model.printed),
+        has_other_data=model.has_other_data,
         model_values=_value_lines(first.values) if assignment.has_own_data else [],
         timed_out=first.has_timed_out,
         # Colab's own package, google, cannot be installed, and no answer needs it.
@@ -115,7 +117,7 @@ def _second_run(first: "_Run", failed_tasks: set[int], new_line: NewLine) -> dic
         if not outcome.has_passed and parts[k].task > min(failed_tasks)
     ]
     with new_line() as line:
-        run_model(work.assignment, work.data_id, line, first.timeout)
+        run_model(work.assignment, work.data_id, line, first.timeout, work.handout.own_data)
         second = _Run(work, first.files, line, first.timeout)
         # The marks of the first run stand, whatever the student's code does in this one.
         with suppress(Unmarkable):

@@ -1,8 +1,9 @@
 """Running the lecturer's own cells, which comes before any of a student's."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
-from ..assignments.assignment import Assignment, Cell
+from ..assignments.assignment import Assignment, Cell, OwnData
+from ..checks.own_data import plain_id
 from ..files import Unmarkable
 from .graders import begin
 from .processes import Line
@@ -16,14 +17,23 @@ class AssignmentFault(Exception):
     """A failure of the lecturer's own code. The message names the cell and the remedy."""
 
 
-def run_model(assignment: Assignment, id: str, line: Line, timeout: float) -> dict[int, str]:
+class ModelRun(NamedTuple):
+    """What each cell `printed`, by its number, and whether the secret data came out otherwise."""
+
+    printed: dict[int, str]
+    has_other_data: bool
+
+
+def run_model(
+    assignment: Assignment, id: str, line: Line, timeout: float, released: OwnData | None = None
+) -> ModelRun:
     """Start a process's work by running the lecturer's cells on the data of this ID.
 
-    Return what each cell printed, by its number. Raise `AssignmentFault` if any of them fails.
+    If secret data were `released` for it, those are used. Raise `AssignmentFault` if a cell fails.
     """
     begin(line, timeout)
-    printed = {}
-    for cell, step in model_steps(assignment, id):
+    printed, has_other_data = {}, False
+    for cell, step in model_steps(assignment, id, (released or {}).get(plain_id(id), {})):
         reply = _ask(line, step, cell, timeout)
         if reply["errors"]:
             error = errors_in(reply, task=0)[0]
@@ -31,7 +41,8 @@ def run_model(assignment: Assignment, id: str, line: Line, timeout: float) -> di
             raise _fault(cell, f"{where} raised {error}. {_remedy(error)}")
         if cell and step["kind"] == "model":
             printed[cell.number] = clean(reply["printed"])
-    return printed
+            has_other_data |= reply.get("has_other_data", False)
+    return ModelRun(printed, has_other_data)
 
 
 def check_model(assignment: Assignment, line: Line, timeout: float) -> None:
@@ -53,7 +64,7 @@ def own_data(assignment: Assignment, id: str, line: Line, timeout: float) -> dic
     """Return one student's secret data, encoded. Only the cells down to those are run."""
     begin(line, timeout)
     last = [cell for cell in assignment.cells if cell.role == "secret data"][-1]
-    for cell, step in model_steps(assignment, id):
+    for cell, step in model_steps(assignment, id, {}):
         if errors := errors_in(_ask(line, step, cell, timeout), task=0):
             raise _fault(cell, f"it raised {errors[0]}. {_remedy(errors[0])}")
         if cell is last:

@@ -32,6 +32,7 @@ class Result:
     problems: list[tuple[str, str]] = field(default_factory=list)
     has_run: bool = False
     fault: str = ""
+    has_other_data: bool = False
     scores: list[float] = field(default_factory=list)
     part_scores: list[float] = field(default_factory=list)
     hints: list[str] = field(default_factory=list)
@@ -94,6 +95,7 @@ def graded_result(student: Student, graded: Graded, timeout: int = 0) -> Result:
         student,
         problems,
         has_run=True,
+        has_other_data=graded["has_other_data"],
         scores=graded["scores"],
         part_scores=graded["part_scores"],
         hints=graded["hints"],

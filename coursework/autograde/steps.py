@@ -19,6 +19,7 @@ replace         puts the model's answers to a task in place of the student's
 
 import base64
 from collections.abc import Iterator
+from typing import Any
 
 from ..assignments import names, signature
 from ..assignments.assignment import Assignment, Cell, Part
@@ -26,9 +27,12 @@ from ..assignments.markers import read_markers
 from ..intake.sorter import Step
 
 
-def model_steps(assignment: Assignment, id: str) -> Iterator[tuple[Cell | None, Step]]:
+def model_steps(
+    assignment: Assignment, id: str, handed_out: dict[str, Any]
+) -> Iterator[tuple[Cell | None, Step]]:
     """Yield the steps that run the lecturer's cells on this ID's data, each with its cell.
 
+    Secret data that were `handed_out` take the place of any that the cells make differently.
     The checks of the first two editions need no model answer, and take each given cell in its turn.
     """
     files = {name: file.content for name, file in assignment.files.items()}
@@ -45,16 +49,17 @@ def model_steps(assignment: Assignment, id: str) -> Iterator[tuple[Cell | None, 
             yield cell, {"kind": "keep", "place": place}
             yield cell, _model_step(_outside_parts(cell))
         elif cell.role == "secret data":
-            yield cell, _model_step(cell.source, read_markers(cell.source).secret_names)
+            secret_names = read_markers(cell.source).secret_names
+            yield cell, _model_step(cell.source) | {"hands_out": secret_names, "given": handed_out}
         elif cell.role in ("given", "name", "answer", "marker only"):
             source = signature.signed(cell.source, "", id) if cell.role == "name" else cell.source
             yield cell, _model_step(source)
 
 
-def _model_step(source: str, hands_out: list[str] | None = None) -> Step:
+def _model_step(source: str) -> Step:
     """Return the step that runs some of the lecturer's code."""
     source = names.INSTALLING.sub(r"\1pass", source)
-    return {"kind": "model", "source": source, "hands_out": hands_out or []}
+    return {"kind": "model", "source": source}
 
 
 def _outside_parts(cell: Cell) -> str:

@@ -31,6 +31,18 @@ def version_problems(result: Result, everyone: list[Result]) -> list[tuple[str, 
 
 
 def version_notes(results: list[Result]) -> list[str]:
+    """Return notes on how the class's handout differs from the assignment as it now is."""
+    notes = _earlier_edition_notes(results)
+    if count := sum(result.has_other_data for result in results):
+        notes.append(
+            f"For {count} of the students, the secret cell now makes other data than they were "
+            "given. They are marked on what they were given, but any true value that a check uses "
+            "or the page shows is no longer theirs. Put that cell back as it was released."
+        )
+    return notes
+
+
+def _earlier_edition_notes(results: list[Result]) -> list[str]:
     """Return a note if most of the class did an earlier edition of the book's assignment."""
     works = [result.work for result in results if result.work]
     if not (works and works[0].handout.number and (usual := _usual_edition(results)).is_obsolete):

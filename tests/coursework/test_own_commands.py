@@ -11,9 +11,21 @@ from types import SimpleNamespace
 import nbformat
 import pytest
 from nbclient import NotebookClient
-from own import OWN_NUMBERS, QUIZ, Text, answered, changed, part, save, secret_quiz, solution
+from own import (
+    OWN_NUMBERS,
+    QUIZ,
+    SECRET_CELL,
+    Text,
+    answered,
+    changed,
+    part,
+    save,
+    secret_quiz,
+    solution,
+)
 from returned import cell_of, enter, feedback, lay_out, marked, notebook
 
+from booklib.paths import ROOT
 from coursework import checking
 from coursework.__main__ import main
 from coursework.assignments.catalogue import RELEASED, versions
@@ -53,6 +65,17 @@ def test_a_new_assignment_runs_from_top_to_bottom_and_passes_its_check(capsys):
     said = capsys.readouterr().out
     assert "Task 1: 3 marks (1 + 2)" in said and "No fault" in said and "Look at" not in said
     assert "exists already" in refusal("new", "course/first.ipynb")
+
+
+def test_the_cells_on_the_books_page_make_a_sound_assignment(capsys):
+    page = (ROOT / "chapters" / "own_assignment.md").read_text(encoding="utf-8")
+    blocks = re.findall(r"(?s)```(python|markdown)\n(.*?)```", page)
+    save(
+        SOURCE, {f"c{k}": (Text if b[0] == "markdown" else str)(b[1]) for k, b in enumerate(blocks)}
+    )
+    main(["check", "quiz.ipynb"])
+    said = capsys.readouterr().out
+    assert "quiz: 8 marks" in said and "No fault" in said and "Look at" not in said
 
 
 def test_a_copy_has_the_files_and_new_seeds_and_the_book_stays_as_it_was():
@@ -147,6 +170,29 @@ def test_a_handout_with_secret_data_holds_neither_the_truth_nor_the_ids():
     first = HANDOUT.read_bytes()
     main(["release", "quiz.ipynb"])  # the class list is remembered
     assert HANDOUT.read_bytes() == first
+
+
+def test_students_are_marked_on_the_secret_data_that_they_were_given(capsys):
+    Path("ids.txt").write_text("2002\n")
+    released(secret_quiz(), "--ids", "ids.txt")
+    rng = own_random("2002", "kept secret")
+    typed = f"size = {rng.poisson(rng.uniform(50, 5000), 12).sum()} / 12"
+    book = answered(SOURCE, id="2002", answer2=typed)
+    assert mark({"a": book})["Ann"]["task2"] == "2"
+    assert "other data" not in capsys.readouterr().out
+
+    save(SOURCE, secret_quiz(secret=SECRET_CELL.replace("kept secret", "another")))
+    assert mark({})["Ann"]["task2"] == "2"
+    assert "now makes other data than they were given" in capsys.readouterr().out
+    main(["release", "quiz.ipynb"])
+    row = mark({})["Ann"]
+    assert (row["status"], row["task2"]) == ("obsolete version", "2")
+
+
+@pytest.mark.parametrize("source", ["np.random", "np.random.default_rng()"])
+def test_secret_data_that_cannot_be_made_again_are_refused(source):
+    save(SOURCE, secret_quiz(secret=SECRET_CELL.replace("rng.poisson", f"{source}.poisson")))
+    assert "the same ID gets other data each time" in refusal("check", "quiz.ipynb")
 
 
 def test_a_check_is_corrected_after_the_deadline_and_everyone_is_marked_again(capsys):

@@ -9,6 +9,7 @@ import contextlib
 import copy
 import importlib
 import inspect
+import json
 import types
 from collections.abc import Callable
 from typing import Any
@@ -68,13 +69,20 @@ class Model:
         tools = {name: calls.settled_by(names[name]) for name in ("close", "same")}
         return tools | ({"by_hand": names["by_hand"]} if "by_hand" in names else {})
 
-    def hand_out(self, names: list[str]) -> None:
-        """Keep these values for the student, and go on with them just as the student gets them."""
+    def hand_out(self, names: list[str], given: Names) -> bool:
+        """Keep these values for the student, and go on with them just as the student gets them.
+
+        Where the student was `given` a value already, that one counts. Return whether any differs.
+        """
+        differs = False
         for name in names:
             if name not in self.names:
                 raise NameError(f"it is to hand out {name}, but gives it no value")
-            self.own_data[name] = encode(self.names[name])
+            made = encode(self.names[name])
+            self.own_data[name] = given.get(name, made)
             self.names[name] = decode(self.own_data[name])
+            differs |= _rounded(made) != _rounded(self.own_data[name])
+        return differs
 
     def keep_for_check(self, place: int) -> None:
         """Remember the names as they are now, for the check at `place`."""
@@ -92,6 +100,13 @@ class Model:
     def answers_at(self, place: int) -> Names:
         """Return a copy of the model's names at a check, which may be changed without harm."""
         return _separate_copy(self.at_check[place])
+
+
+def _rounded(encoded: Any) -> Any:
+    """Return encoded data with six figures in each number, since machines differ in the last."""
+    return json.loads(
+        json.dumps(encoded), parse_float=lambda text: f"{float(text):.6g}", parse_constant=str
+    )
 
 
 def _run_at_once(*_: Any, **__: Any) -> Callable[[Callable[[], None]], None]:

@@ -106,6 +106,7 @@ class Session:
         """Lay out the assignment's files, for the lecturer's cells."""
         self.assignment_files = step["files"]
         folder.write(self.assignment_files)
+        _seed_afresh()  # or every forked process would draw the same, and so hide a missing seed
         if step["is_nbgrader"]:
             self.model.names |= self.model.nbgrader_tools
 
@@ -118,7 +119,8 @@ class Session:
                     _execute(statement, self.model.names, MODEL, statement is statements[-1])
                 if reply["errors"]:
                     return
-            self.model.hand_out(step["hands_out"])
+            if "hands_out" in step:
+                reply["has_other_data"] = self.model.hand_out(step["hands_out"], step["given"])
 
     def _take_student(self, step: Step, reply: Reply) -> None:
         """Put the student's files in place of the lecturer's, which are all done with for now."""
@@ -129,9 +131,7 @@ class Session:
             if f"{name}.py" in self.assignment_files and getattr(module, "__file__", None):
                 del sys.modules[name]
         folder.write(step["files"])
-        # Draws that the lecturer's cells made from the shared generators are not the student's.
-        np.random.seed()  # noqa: NPY002
-        random.seed()
+        _seed_afresh()  # a seed that only the lecturer's hidden cells set is not the student's
 
     def _give_tools(self, step: Step, reply: Reply) -> None:
         """Define what the handout's own tools would, for a student who has copied their lines."""
@@ -268,6 +268,12 @@ class Session:
             "missing": "" if package in LIBRARIES else package,
             "library": library,
         }
+
+
+def _seed_afresh() -> None:
+    """Seed numpy's and Python's shared generators from the system, as a new kernel does."""
+    np.random.seed()  # noqa: NPY002
+    random.seed()
 
 
 def _execute(statement: ast.stmt, names: Names, file: str, is_last: bool) -> None:
