@@ -56,7 +56,7 @@ def _class_ids(assignment: Assignment, trial: Trial) -> list[str]:
 
 
 def _prepared(assignment: Assignment, trial: Trial) -> _Prepared:
-    """Check an assignment, and make its handout. The book's own are tested, so they are not run here."""
+    """Check an assignment, and make its handout. The book's are tested, so they are not run."""
     if assignment.number and not (assignment.has_own_data or trial.ids):
         return _Prepared(assignment, handout(assignment), {}, [])
     ids = _class_ids(assignment, trial)
