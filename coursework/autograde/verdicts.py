@@ -45,7 +45,11 @@ def verdict_on(error: Error, reply: dict[str, Any], earlier: list[Error]) -> Ver
     if mismatch := reply.get("mismatch"):
         what, difference = clean(mismatch["what"]), clean(mismatch["difference"])
         plain = f"Not as expected: {what}." if what else "The result is not as expected."
-        return Verdict(clean(mismatch["hint"]) or plain, [*evidence, difference])
+        # A line such as "peak = 12" adds nothing to "peak: got 12, expected 15".
+        new = [
+            line for line in evidence if not difference.startswith(line.replace(" =", ": got", 1))
+        ]
+        return Verdict(clean(mismatch["hint"]) or plain, [*new, difference])
     if error.name == "AssertionError":
         return Verdict(clean(error.text) or "The result is not as expected.", evidence)
     if error.name == "NameError" and (cause := _cause_of_missing_name(error.task, earlier)):

@@ -27,8 +27,10 @@ def task_remarks(assignment: Assignment, task: int, result: Result) -> str:
         marks = out_of(result.part_scores[k], part.points)
         heading = f"<b>{'✗' if result.hints[k] else '✓'} {part.label}</b> ({marks})"
         outcome = _outcome(k, result)
-        remarks.append(f"{heading} {as_lines(part.title)}{'<br>' if outcome else ''}{outcome}")
-    return "<br>".join(remarks)
+        remarks.append(f"<div>{heading} {as_lines(part.title)}</div>")
+        if outcome:
+            remarks.append(f'<div style="margin:0 0 0.5em 1.2em">{outcome}</div>')
+    return "".join(remarks)
 
 
 def _outcome(index: int, result: Result) -> str:
