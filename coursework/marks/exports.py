@@ -1,9 +1,10 @@
 """From the sheet's rows to the files that go back to a course platform.
 
 `coursework.platforms` knows nothing of rows, results or students, so this module puts them into
-its plain records. Each function that writes returns notes for the lecturer to read.
+its plain records. Each function that writes or compares returns notes for the lecturer to read.
 """
 
+import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -11,11 +12,12 @@ from typing import Any
 from ..assignments.assignment import Assignment
 from ..autograde.results import Result
 from ..intake.students import Student
-from ..platforms import outputs, uploads
+from ..platforms import matching, outputs, uploads
 from ..platforms.gradebooks import Gradebook
 from ..platforms.layout import Request
 from ..platforms.records import Feedback, Mark, Origin
 from .pages import Letter
+from .student_ids import flag_ids
 
 
 def open_gradebook(
@@ -27,8 +29,34 @@ def open_gradebook(
     """
     if path is None:
         return None
-    request = Request(column, assignment.number or 0, Path(assignment.filename).stem)
+    request = Request(column, assignment.number, Path(assignment.filename).stem, _names(assignment))
     return Gradebook(path, request, encoding)
+
+
+def _names(assignment: Assignment) -> tuple[str, ...]:
+    """Return what the column of a lecturer's own assignment may be called.
+
+    A copy of one of the book's, such as a resit, may have kept a title like "Assignment 3". That
+    is the original's column, so such a title does not count.
+    """
+    if re.match(r"(?i)assignment\W*\d", assignment.title):
+        return (assignment.name,)
+    return assignment.name, assignment.title
+
+
+def compare_ids(
+    gradebook: Gradebook | None, marked: Iterable[tuple[Mapping[str, Any], Result | None]]
+) -> list[str]:
+    """Flag the results whose student IDs are in doubt, with the gradebook's word on who sent them.
+
+    The rows are needed for any "list id" that the lecturer has entered.
+    """
+    present = [(row, result) for row, result in marked if result]
+    layout = gradebook.layout if gradebook else None
+    marks = [_mark(row, result) for row, result in present]
+    senders = matching.senders(layout, marks) if layout else [[] for _ in marks]
+    results = [result for _, result in present]
+    return flag_ids(list(zip(results, senders, strict=True)), layout)
 
 
 def fill_gradebook(

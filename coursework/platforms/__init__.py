@@ -11,6 +11,7 @@ with `classlist` for a list that no platform wrote. The rest is shared:
 `names`       compares people's names
 `matching`    pairs marks with the people in a gradebook
 `gradebooks`  opens a gradebook of any kind, and fills it in
+`ids`         reads the students' IDs from a list of any kind
 `uploads`     writes the zips of feedback, which `zips` packs
 `outputs`     saves those files, and sets aside any that no longer hold the marks
 ============  ==================================================================

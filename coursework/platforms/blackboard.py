@@ -8,7 +8,7 @@ from pathlib import PurePosixPath
 
 from ..files import File, Unmarkable
 from ..text import number, printable
-from .layout import Claim, Layout, Request
+from .layout import Claim, Layout, Request, Roster
 from .records import Mark, Origin
 from .table import Table
 
@@ -101,6 +101,14 @@ class GradeCentre(Layout):
                 return line
         return None
 
+    @staticmethod
+    def roster(table: Table, header_line: int) -> Roster:
+        """Leave out the columns of grades."""
+        header = table.texts(header_line)
+        columns = [k for k, heading in enumerate(header) if not _is_grade_heading(heading)]
+        lines = [line for line in table.lines if line > header_line]
+        return Roster(lines, columns, _username_column(header))
+
     def __init__(self, table: Table, header_line: int, request: Request) -> None:
         """Find the assignment's column, its scale, and the students."""
         super().__init__(table, header_line)
@@ -113,18 +121,9 @@ class GradeCentre(Layout):
         self.column = self.choose_column(request, titles)
         if points := details[self.column]:
             self.maximum = self._full_marks(points)
-        place = self._username_column()
+        place = _username_column(self.header)
         usernames = {line: table.text(line, place) for line in self.body}
         self.people = [self.person(line, "", name) for line, name in usernames.items() if name]
-
-    def _username_column(self) -> int:
-        """Return the column of usernames, by its heading or, in another language, by its place."""
-        headings = [heading.casefold() for heading in self.header]
-        if "username" in headings:
-            return headings.index("username")
-        if len(headings) <= USERNAME_COLUMN or _is_grade_heading(self.header[USERNAME_COLUMN]):
-            raise ValueError("it has no column of usernames; download it again from Blackboard")
-        return USERNAME_COLUMN
 
     def _full_marks(self, details: re.Match[str]) -> float | None:
         """Return what full marks are written as, given the `POINTS` of the column's heading.
@@ -176,6 +175,16 @@ class GradeCentre(Layout):
                 usernames = {mark.id.casefold()}
             claims.append(Claim.one_of([p for p in self.people if p.id.casefold() in usernames]))
         return claims
+
+
+def _username_column(header: list[str]) -> int:
+    """Return the column of usernames, by its heading or, in another language, by its place."""
+    headings = [heading.casefold() for heading in header]
+    if "username" in headings:
+        return headings.index("username")
+    if len(headings) <= USERNAME_COLUMN or _is_grade_heading(header[USERNAME_COLUMN]):
+        raise ValueError("it has no column of usernames; download it again from Blackboard")
+    return USERNAME_COLUMN
 
 
 def _is_grade_heading(heading: str) -> bool:

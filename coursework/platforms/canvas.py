@@ -23,7 +23,7 @@ from pathlib import PurePosixPath
 from statistics import median
 
 from ..text import number
-from .layout import Claim, Layout, Person, Request
+from .layout import Claim, Layout, Person, Request, Roster
 from .names import words
 from .records import Attachment, Feedback, Mark, Origin, Undeliverable
 from .table import Table
@@ -40,6 +40,7 @@ ORDER_DIGITS = 20  # a file's id is padded to this length, so that it sorts as t
 
 NAME_HEADINGS = ("student", "lastname", "firstname")
 READ_ONLY = "(read only)"
+TEST_STUDENT = words("Student, Test")  # whom Canvas lists once a teacher has used Student View
 ASSIGNMENT_ID = re.compile(r"\s*\(\d+\)$")
 # A total's heading also ends in a number in brackets, if its grading period is named for a year.
 TOTAL = re.compile(r"(?:Current|Final|Override) (?:Score|Points|Grade)")
@@ -188,6 +189,26 @@ class Export(Layout):
             if "id" in headings and is_export:
                 return line
         return None
+
+    @staticmethod
+    def roster(table: Table, header_line: int) -> Roster:
+        """Leave out the points, the test student, the grades, and Canvas's own numbers."""
+        header = table.texts(header_line)
+        headings = [heading.casefold() for heading in header]
+        id_column = headings.index("id")
+        lines = [
+            line
+            for line in table.lines
+            if line > header_line and table.text(line, id_column)
+            if words(" ".join(table.texts(line)[:id_column])) != TEST_STUDENT
+        ]
+        columns = [
+            column
+            for column, heading in enumerate(header)
+            if headings[column] not in ("id", "section", *NAME_HEADINGS)
+            if not (ASSIGNMENT_ID.search(heading) or TOTAL.search(heading))
+        ]
+        return Roster(lines, columns)
 
     def __init__(self, table: Table, header_line: int, request: Request) -> None:
         """Find the assignment's column, its points, and the students."""

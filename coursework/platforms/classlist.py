@@ -1,5 +1,6 @@
 """A class list that no platform wrote: names or numbers, with or without headings."""
 
+from ..text import number
 from .layout import Layout, Request
 from .names import is_heading, listed_name
 from .table import Table
@@ -10,10 +11,12 @@ class ClassList(Layout):
 
     def __init__(self, table: Table, request: Request) -> None:
         """Find the column for the marks, or add it."""
-        header_line = _first_line_below_titles(table)
+        header_line = first_line_below_titles(table)
         super().__init__(table, header_line)
         has_headings = is_heading(self.header)
         heading = request.column or request.new_heading
+        if request.number is None and not request.column:
+            heading = self._own_heading(request)
         if heading in self.header:
             self.column = self.header.index(heading)
         else:
@@ -25,8 +28,28 @@ class ClassList(Layout):
             self.person(line, listed_name(self.header, table.texts(line))) for line in lines
         ]
 
+    def _own_heading(self, request: Request) -> str:
+        """Return the heading for the marks of a lecturer's own assignment, which may be a new one.
 
-def _first_line_below_titles(table: Table) -> int:
+        A column that is named like it but holds words, as "Project" may, is not for its marks.
+        """
+        titles = {
+            column: heading
+            for column, heading in enumerate(self.header)
+            if all(self._may_be_mark(line, column) for line in self.body)
+        }
+        if request.named_in(titles):
+            return self.header[self.choose_column(request, titles)]
+        is_taken = request.new_heading in self.header
+        return f"{request.new_heading} marks" if is_taken else request.new_heading
+
+    def _may_be_mark(self, line: int, column: int) -> bool:
+        """Return whether a cell is empty, excuses the student, or holds a number."""
+        cell = self.table.text(line, column)
+        return cell.upper() in ("", "-", "EX") or number(cell) is not None
+
+
+def first_line_below_titles(table: Table) -> int:
     """Return the line of headings if only lines of one cell are above it, or else the first."""
     for line in table.lines:
         cells = [cell for cell in table.texts(line) if cell]

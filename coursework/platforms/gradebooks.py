@@ -1,6 +1,7 @@
 """A platform's gradebook or a class list, written back with only the marks changed."""
 
 from pathlib import Path
+from typing import NamedTuple
 
 from ..text import decoded, number
 from . import blackboard, canvas, moodle, outputs
@@ -94,8 +95,24 @@ class Gradebook:
         return notes
 
 
+class PlatformTable(NamedTuple):
+    """A platform's table, its kind, and the line of its headings."""
+
+    table: Table
+    kind: type[canvas.Export | blackboard.GradeCentre | moodle.Worksheet]
+    header_line: int
+
+
 def _layout(text: str, request: Request) -> Layout:
-    """Return the text as a gradebook of whichever kind it is.
+    """Return the text as a gradebook of whichever kind it is."""
+    if not (found := platform_table(text)):
+        return ClassList(Table(text), request)
+    _check_shape(found.table, found.header_line, found.kind.platform.capitalize())
+    return found.kind(found.table, found.header_line, request)
+
+
+def platform_table(text: str) -> PlatformTable | None:
+    """Return the text as a platform's table, or None if it is none. Raise ValueError if empty.
 
     A class list takes unscaled marks, so nothing of a platform's may be mistaken for one. A title
     above the headings can hide the delimiter, so each is tried.
@@ -107,9 +124,8 @@ def _layout(text: str, request: Request) -> Layout:
     for table in (likeliest, *others):
         for kind in (canvas.Export, blackboard.GradeCentre, moodle.Worksheet):
             if (header_line := kind.find_header(table)) is not None:
-                _check_shape(table, header_line, kind.platform.capitalize())
-                return kind(table, header_line, request)
-    return ClassList(likeliest, request)
+                return PlatformTable(table, kind, header_line)
+    return None
 
 
 def _check_shape(table: Table, header_line: int, platform: str) -> None:

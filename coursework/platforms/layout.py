@@ -1,9 +1,12 @@
 """What a gradebook of any kind must tell: who is in it, where marks go, and on what scale."""
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
 from itertools import combinations
+from typing import NamedTuple
 
+from ..text import printable
 from .names import agree, name_parts, words
 from .records import Mark
 from .table import Table
@@ -11,6 +14,7 @@ from .table import Table
 # People are described in the first few columns. The rest hold marks, which identify nobody.
 PLATFORM_CELLS, NAMING_CELLS = 6, 8
 NOT_LISTED, AMBIGUOUS = "is not on the list", "could be more than one person on the list"
+WEIGHT = re.compile(r"[\d.,]+\s*%")  # in a column's title, as in "Essay (25%)"
 
 
 @dataclass(frozen=True)
@@ -18,8 +22,25 @@ class Request:
     """Which column the marks are for."""
 
     column: str | None  # the value of --column
-    number: int  # the assignment's, as in "Assignment 3"
+    number: int | None  # the assignment's, as in "Assignment 3"; a lecturer's own has none
     new_heading: str  # for a column that is added to a class list
+    names: tuple[str, ...] = ()  # what a lecturer's own assignment is called
+
+    def named_in(self, titles: dict[int, str]) -> list[int]:
+        """Return the columns whose whole title is one of the `names`.
+
+        A part of a title is not enough, since "Midterm resit" is not the column for "midterm".
+        """
+        wanted = set(map(_plain_title, self.names)) - {""}
+        return [column for column, title in titles.items() if _plain_title(title) in wanted]
+
+
+class Roster(NamedTuple):
+    """The `lines` of a table that are students', and the `columns` that may have IDs they know."""
+
+    lines: list[int]
+    columns: Collection[int]
+    usernames: int | None = None  # the column that is known to hold them, whatever its heading
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,6 +116,11 @@ class Layout:
         """Return the line of headings if the table is of this kind, and otherwise None."""
         raise NotImplementedError
 
+    @staticmethod
+    def roster(table: Table, header_line: int) -> Roster:
+        """Return where a table of this kind lists its students, even if it can take no marks."""
+        raise NotImplementedError
+
     def person(self, line: int, name: str, id: str = "") -> Person:
         """Return the person on a line, whose `name` and `id` the subclass has found."""
         cells = self.table.texts(line) + [""] * len(self.header)
@@ -142,6 +168,8 @@ class Layout:
                 or _matching(part, titles)
                 or _matching(part, headings)
             )
+        elif request.number is None:
+            found = request.named_in(titles)
         else:
             found = _matching(rf"assignment[ _#]*0*{request.number}(?![.,]?\d|\s*%)", titles)
             if not found and len(titles) == 1:
@@ -159,4 +187,14 @@ def _matching(pattern: str, texts: dict[int, str]) -> list[int]:
 
 def _is_numbered(title: str) -> bool:
     """Return whether a title may be another assignment's. A weight such as 25% is no sign of it."""
-    return bool(re.search(r"\d", re.sub(r"[\d.,]+\s*%", "", title)))
+    return bool(re.search(r"\d", WEIGHT.sub("", title)))
+
+
+def _plain_title(title: str) -> str:
+    """Return a title without its weight, case, spaces, punctuation or leading zeros.
+
+    >>> _plain_title("Mid-term 02 (25%)"), _plain_title("midterm_2"), _plain_title("Test 1.2")
+    ('midterm<2>', 'midterm<2>', 'test<1><2>')
+    """
+    pieces = re.findall(r"[^\W\d_]+|\d+", printable(WEIGHT.sub("", title)).casefold())
+    return "".join(f"<{int(piece)}>" if piece.isdecimal() else piece for piece in pieces)

@@ -48,6 +48,11 @@ def match(layout: Layout, marks: list[Mark]) -> tuple[list[tuple[Person, Mark]],
     return pairs, notes + doubts + ([REMEDY] if doubts else [])
 
 
+def senders(layout: Layout, marks: list[Mark]) -> list[list[Person]]:
+    """Return the person or the group whose work each mark is for, or nobody if that is in doubt."""
+    return [[] if claim.doubt else claim.people for claim in _claims(layout, marks)]
+
+
 def _claims(layout: Layout, marks: list[Mark]) -> list[Claim]:
     """Return who each mark is for: as the lecturer says, or by the platform's id, or by name."""
     has_ids = [k for k, m in enumerate(marks) if m.platform and m.platform == layout.platform]

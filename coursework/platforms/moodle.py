@@ -29,7 +29,7 @@ from pathlib import PurePosixPath
 from typing import NamedTuple
 
 from ..text import number, printable
-from .layout import Claim, Layout, Person, Request
+from .layout import Claim, Layout, Person, Request, Roster
 from .names import agree, words
 from .records import Attachment, Feedback, Mark, Origin, Undeliverable
 from .table import Table
@@ -78,6 +78,15 @@ def settle(origins: dict[PurePosixPath, Origin]) -> dict[PurePosixPath, Origin]:
             origin = origin._replace(name=name, anonymous=True)
         settled[path] = origin
     return settled
+
+
+def group_of_copy(origin: Origin) -> str:
+    """Return what may be the group in a name such as "Group A-Ann Lee", or else nothing.
+
+    A person's name may have a hyphen too, so this shows a group only among identical files.
+    """
+    group, hyphen, _ = origin.name.partition("-")
+    return group if hyphen and origin.platform == "moodle" else ""
 
 
 class Participants(NamedTuple):
@@ -185,6 +194,14 @@ class Worksheet(Layout):
         if not above:
             raise ValueError(f"it is a Moodle worksheet without its headings; {DOWNLOAD_AGAIN}")
         return above[-1]
+
+    @staticmethod
+    def roster(table: Table, header_line: int) -> Roster:
+        """Leave out the participants' numbers, which Moodle makes up for each assignment."""
+        participants = _participants(table)
+        assert participants
+        columns = set(range(len(table.rows[header_line]))) - {participants.column}
+        return Roster(list(participants.ids), columns)
 
     def __init__(self, table: Table, header_line: int, request: Request) -> None:
         """Find the grade, its maximum, the comments and the participants."""
