@@ -24,6 +24,22 @@ def signed(code: str, name: str, id: str) -> str:
     return ID.sub(lambda match: f"ID = {_quoted(id)}{_trailing_space(match[0])}", code)
 
 
+def without_id(text: str, typed: str) -> str:
+    """Return text with "[ID]" for a typed ID, and for any that a line of code assigns.
+
+    The ID is found in any case, with or without its spaces and hyphens, and by its number alone.
+    One of under four characters is hidden only after the word ID, or every "12" would be.
+    """
+    text = ID.sub(lambda match: 'ID = "[ID]"' if typed_id(match[0]) else match[0], text)
+    characters = re.findall(r"[^\W_]", typed.lstrip("0 "))
+    if not characters:
+        return text
+    forms = [re.escape(typed), "0*" + "[-/_ ]?".join(characters), *re.findall(r"\d{5,}", typed)]
+    if len(characters) < 4:
+        return re.sub(rf"(?i)(\bID\b\W*(?:is\W+)?)(?:{'|'.join(forms)})\b", r"\1[ID]", text)
+    return re.sub(rf"(?i)(?<!\d)(?:{'|'.join(forms)})(?!\d)", "[ID]", text)
+
+
 def is_only_signature(code: str) -> bool:
     """Return whether a cell does nothing but give a name and an ID."""
     return not re.sub("#.*", "", ID.sub("", NAME.sub("", code))).strip()

@@ -13,6 +13,7 @@ from pathlib import PurePosixPath
 from typing import NamedTuple
 
 from ..assignments.assignment import Assignment
+from ..assignments.signature import without_id
 from ..files import File, Unmarkable
 from ..platforms import canvas
 from ..platforms.downloads import Origin, origins
@@ -88,8 +89,13 @@ class Student:
         return str(attempt.file.path)
 
     def hidden(self, text: str) -> str:
-        """Return text with the student's signature taken out, if marking is anonymous."""
-        if not (self.is_anonymous and self.signature):
+        """Return text with the student's ID and signature taken out, if marking is anonymous."""
+        if not self.is_anonymous:
+            return text
+        for attempt in self.attempts:
+            if attempt.work and attempt.work.handout.has_own_data:
+                text = without_id(text, attempt.work.typed_id)
+        if not self.signature:
             return text
         words = [self.signature, *re.findall(r"\w{3,}", self.signature)]
         return re.sub(rf"(?<!\w)(?:{'|'.join(map(re.escape, words))})(?!\w)", "[name]", text)
