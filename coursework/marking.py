@@ -64,6 +64,10 @@ def mark(
         for other in folders_begun_before(out, assignment, results)
     ]
     with locked(out):
+        if any(version.has_own_data for version in versions):
+            # These rows only say who is who. Those that are written must have the flags.
+            drafts = MarksFolder(out, assignment, options.encoding).rows_for(results)
+            warnings += exports.compare_ids(book, [(row.values, row.result) for row in drafts])
         # Read again, since marks may have been entered during the wait.
         folder = MarksFolder(out, assignment, options.encoding)
         rows = folder.rows_for(results)

@@ -25,13 +25,15 @@ class Result:
     Each of the `problems` is a status and its explanation, which the student also sees. The lists
     are those of `Graded`, and are all empty if the work could not be run. It `has_run` otherwise,
     even if the assignment has no task. `fault` describes a failure of the lecturer's own code on
-    this student's data. It may quote a solution, so the student is not shown it.
+    this student's data. It may quote a solution, so the student is not shown it. Nor are they shown
+    `id_problem`, which says what is wrong with their student ID and may name another student.
     """
 
     student: Student
     problems: list[tuple[str, str]] = field(default_factory=list)
     has_run: bool = False
     fault: str = ""
+    id_problem: str = ""
     scores: list[float] = field(default_factory=list)
     part_scores: list[float] = field(default_factory=list)
     hints: list[str] = field(default_factory=list)

@@ -7,7 +7,8 @@ Problem = tuple[str, str]  # a status, and the reason for it
 
 def file_problems(result: Result, everyone: list[Result]) -> list[Problem]:
     """Return what the lecturer should know of one student's files, among those of `everyone`."""
-    problems = _other_files(result) + _duplicates(result, everyone)
+    problems = [("student ID", result.id_problem)] if result.id_problem else []
+    problems += _other_files(result) + _duplicates(result, everyone)
     if result.work and not result.work.effort and not any(result.scores):
         problems.append(("blank", "no task was attempted"))
     if result.pries:
