@@ -7,12 +7,18 @@ import sys
 from collections import Counter
 from pathlib import Path
 
-from .assignments.finding import current_versions, versions_to_mark
-from .assignments.starting import start
-from .checking import USUAL_IDS, Trial, check
-from .marking import Options, mark
-from .platforms.ids import read_ids
-from .releasing import release
+from .extra import require_extra
+
+try:
+    from .assignments.finding import current_versions, versions_to_mark
+    from .assignments.starting import start
+    from .checking import USUAL_IDS, Trial, check
+    from .marking import Options, mark
+    from .platforms.ids import read_ids
+    from .releasing import release
+except ModuleNotFoundError:
+    require_extra()
+    raise
 
 
 def start_new(options: argparse.Namespace) -> None:
@@ -36,7 +42,13 @@ def release_handouts(options: argparse.Namespace) -> None:
 
 def _trial(options: argparse.Namespace, tries: int) -> Trial:
     """Return how the options say to try an assignment."""
-    ids = read_ids(options.ids, options.encoding) if options.ids else None
+    if options.column and not options.ids:
+        raise ValueError("--column names a column of the class list, so give --ids too")
+    ids, notes = (
+        read_ids(options.ids, options.encoding, options.column) if options.ids else (None, [])
+    )
+    for note in notes:
+        tell(note)
     return Trial(ids, tries, options.timeout, options.jobs)
 
 
@@ -125,6 +137,7 @@ def _parser() -> argparse.ArgumentParser:
 
     for command in (checking, giving):
         command.add_argument("--ids", type=Path, help="a class list with the students' IDs")
+        command.add_argument("--column", help="its column of IDs, if several could be")
     for command in (checking, giving, marking):
         command.add_argument(
             "--timeout", type=count, default=60, help="seconds per cell; default: 60"
