@@ -22,6 +22,9 @@ QUANTILES = "percentile", "quantile", "nanpercentile", "nanquantile"
 def restore() -> None:
     """Change numpy in this process. Call it only where students' code is about to run."""
     names = vars(np)
+    if np.lib.NumpyVersion(np.__version__) < "2.1.0":  # which an installed package may have
+        names.setdefault("trapezoid", names["trapz"])
+        return
     names.setdefault("trapz", np.trapezoid)
     names.setdefault("in1d", _in1d)
     names["sum"] = _accepting_generators(np.sum)
