@@ -11,6 +11,7 @@ import pytest
 
 from booklib.paths import CHAPTERS, HTML, NOTEBOOKS, ROOT
 from coursework.assignments.standalone import standalone
+from tools.installed_coursework import solutions_in
 
 pytestmark = pytest.mark.slow  # they need the built book
 
@@ -66,6 +67,7 @@ def test_the_zip_holds_the_book_the_wheel_and_three_lines(tmp_path):
     steps = (folder / "README.txt").read_text().splitlines()
     assert len(steps) == 3 and wheel.name in steps[0]
     assert "sirlib/bundled/data/outbreaks.toml" in zipfile.ZipFile(wheel).namelist()
+    assert solutions_in((HTML / "the-sir-model.zip").read_bytes()) == []
     chapters = folder / "chapters"
     assert all((chapters / path.name).read_bytes() == path.read_bytes() for path in NOTEBOOKS)
     for path in chapters.iterdir():

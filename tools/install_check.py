@@ -1,7 +1,8 @@
 """Install sirlib as a reader would, into clean environments outside the checkout, and use it.
 
 The wheel goes beside the oldest versions that pyproject.toml allows, which tests those bounds.
-Before it does, a downloaded chapter must run there without it.
+Before it does, a downloaded chapter must run there without it. It is then used as a lecturer would
+use it, by the steps in `installed_coursework`.
 The git address, which sees only what is committed, gets the newest.
 """
 
@@ -11,7 +12,6 @@ import subprocess
 import sys
 import tempfile
 import tomllib
-import zipfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -20,6 +20,8 @@ import nbformat
 from booklib.paths import NOTEBOOKS, ROOT
 from coursework.assignments.standalone import standalone
 
+from . import installed_coursework
+
 LIBRARY_TESTS = (
     "interface model own_models formulas solve timing methods closed_forms theory reproduction "
     "equilibria meaning outcomes stratify simulate fit fit_data fit_losses fit_circumstances "
@@ -27,7 +29,7 @@ LIBRARY_TESTS = (
 ).split()
 # What those tests import, beside the library and each other.
 TEST_HELPERS = "conftest.py", "tests/random_formulas.py", "tests/outbreaks.py", "tests/released.py"
-# The wheel has neither the coursework nor the Makefile, whose commands test_interface.py also pins.
+# The wheel has neither our assignments nor the Makefile, which test_interface.py also pins.
 SELECTED = "not coursework and not make_targets"
 
 
@@ -51,15 +53,19 @@ def read_chapters(python: Path, folder: Path) -> None:
     call(python, folder / "cells.py", *(path.name for path in NOTEBOOKS), cwd=folder / "book")
 
 
+def at_lower_bounds(requirements: list[str]) -> list[str]:
+    """Return each requirement as the oldest version that it allows."""
+    return [requirement.replace(">=", "==") for requirement in requirements]
+
+
 def from_wheel(scratch: Path) -> None:
+    """Build the wheel, and try the library and then the coursework beside the oldest versions."""
     call(sys.executable, "-m", "pip", "wheel", "--quiet", "--no-deps", ROOT, cwd=scratch)
     (wheel,) = scratch.glob("*.whl")
-    if leaked := [
-        n for n in zipfile.ZipFile(wheel).namelist() if "coursework" in n or "assignment" in n
-    ]:
-        sys.exit(f"the wheel holds coursework: {leaked}")
+    if leaked := installed_coursework.solutions_in(wheel.read_bytes()):
+        sys.exit(f"the wheel holds solutions: {leaked}")
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
-    oldest = [requirement.replace(">=", "==") for requirement in project["dependencies"]]
+    oldest = at_lower_bounds(project["dependencies"])
     folder = scratch / "oldest"
     python = environment(folder, *oldest, "pytest", "hypothesis")
     download = standalone(nbformat.read(NOTEBOOKS[0], as_version=4), lambda *_: None)
@@ -72,12 +78,32 @@ def from_wheel(scratch: Path) -> None:
     tests = [shutil.copy(ROOT / "tests" / f"test_{name}.py", folder) for name in LIBRARY_TESTS]
     call(python, "-m", "pytest", "-q", "--disable-warnings", "-k", SELECTED, *tests, cwd=folder)
 
+    installed_coursework.require_pinned_draws(python, folder)
+    installed_coursework.require_advice_on_the_extra(python, folder)
+    extra = at_lower_bounds(project["optional-dependencies"]["coursework"])
+    call(
+        python,
+        "-m",
+        "pip",
+        "install",
+        "--quiet",
+        f"{wheel}[coursework]",
+        *extra,
+        *oldest,
+        cwd=folder,
+    )
+    handout = installed_coursework.teach(python, folder)
+    call(python, "-m", "pip", "uninstall", "--quiet", "--yes", "sirlib", cwd=folder)
+    call(python, "cells.py", handout, cwd=folder)
+
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as name, ThreadPoolExecutor() as pool:
         wheel = pool.submit(from_wheel, Path(name))
         newest = Path(name, "newest")
-        read_chapters(environment(newest, f"git+{ROOT.resolve().as_uri()}"), newest)
+        python = environment(newest, f"git+{ROOT.resolve().as_uri()}")
+        read_chapters(python, newest)
+        installed_coursework.require_pinned_draws(python, newest)
         wheel.result()
 
 

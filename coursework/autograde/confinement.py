@@ -20,7 +20,8 @@ SCRATCH_BYTES = 2**28
 def bubblewrap(private: list[Path]) -> list[str]:
     """Return the start of a command that sees only Python, sirlib, and two empty folders.
 
-    The repository, the home folder and `private` are hidden, even if they lie inside those.
+    The repository, the home folder, `private` and the rest of this package are hidden, even if they
+    lie inside those. A virtual environment within a hidden folder shows nothing else of it.
     Raise `Unavailable` if there is no bubblewrap to run.
     """
     if sys.platform != "linux":
@@ -59,8 +60,10 @@ def _scratch_mounts(program: str) -> list[str]:
 def _read_only_mounts(private: list[Path]) -> list[str]:
     """Return the options that show what Python needs, and cover any secret folder within it."""
     shown = _needed()
-    secrets = {path.resolve() for path in (PACKAGE.parent, Path.home(), *private)}
-    hidden = {path for path in secrets if path.is_dir() and _is_inside(path, shown)}
+    secrets = {path.resolve() for path in (PACKAGE, PACKAGE.parent, Path.home(), *private)}
+    # Once installed, this package lies in site-packages and not in a repository.
+    secrets -= {folder.resolve() for folder in package_folders()}
+    hidden = _places_in_sight(set(filter(Path.is_dir, secrets)), shown)
     hidden |= _ways_through_scratch(shown)
     options = []
     # A deeper path is mounted over the one that holds it.
@@ -73,6 +76,21 @@ def _read_only_mounts(private: list[Path]) -> list[str]:
     for path in (*hidden, Path("/dev"), Path("/")):
         options += ["--remount-ro", str(path)]
     return options
+
+
+def _places_in_sight(secrets: set[Path], shown: set[Path]) -> set[Path]:
+    """Return every path at which a secret folder would appear within what is shown.
+
+    A link is mounted as a second view of its target, as an environment's lib64 is of its lib. So
+    one folder may appear at several paths.
+    """
+    places: set[Path] = set()
+    for path in sorted(shown, key=lambda path: len(path.parts)):
+        if _is_inside(path, places) or not _is_inside(path, shown):  # it has a mount of its own
+            target = path.resolve()
+            inside = (secret for secret in secrets if target in secret.parents)
+            places |= {path / secret.relative_to(target) for secret in inside}
+    return places
 
 
 def _is_inside(path: Path, folders: set[Path]) -> bool:
@@ -89,11 +107,18 @@ def _ways_through_scratch(shown: set[Path]) -> set[Path]:
     return ways - shown
 
 
+def package_folders() -> list[Path]:
+    """Return the folders on Python's path into which packages are installed.
+
+    The lecturer's own folder is on that path too, and must not count whatever its name ends in.
+    """
+    return [path for path in map(Path, sys.path) if path.name in ("site-packages", "dist-packages")]
+
+
 def _needed() -> set[Path]:
     """Return the paths that the worker must read, both as named and with links resolved."""
     prefixes = {sys.prefix, sys.base_prefix}
     python = [Path(p, part) for p in prefixes for part in ("bin", "lib", "lib64", "pyvenv.cfg")]
-    packages = [Path(entry) for entry in sys.path if entry.endswith("-packages")]
     ours = (
         Path(sirlib.__file__).parent,
         bundled("data"),
@@ -102,5 +127,5 @@ def _needed() -> set[Path]:
         PACKAGE / "autograde" / "__init__.py",
         PACKAGE / "autograde" / "sandbox",
     )
-    paths = [*map(Path, SYSTEM.split()), *python, *packages, *ours]
+    paths = [*map(Path, SYSTEM.split()), *python, *package_folders(), *ours]
     return {form for path in paths if path.exists() for form in (path, path.resolve())}

@@ -18,7 +18,7 @@ from typing import Any
 import psutil
 
 from ..files import Unmarkable
-from .confinement import PACKAGE, bubblewrap
+from .confinement import PACKAGE, bubblewrap, package_folders
 from .obstacles import failed_to_start
 from .sandbox import MOST_MEMORY
 
@@ -120,7 +120,7 @@ class Confined:
         """Start the sandbox and wait for its worker, or raise `Unavailable`."""
         self.control, theirs = socket.socketpair(type=socket.SOCK_SEQPACKET)
         self.control.settimeout(STARTING_TIME)
-        paths = [str(PACKAGE.parent), *(entry for entry in sys.path if entry.endswith("-packages"))]
+        paths = map(str, [PACKAGE.parent, *package_folders()])
         settings = {"HOME": "/tmp", "PATH": "/usr/bin:/bin", "PYTHONPATH": os.pathsep.join(paths)}
         nobody = 2**30 + secrets.randbelow(2**20)  # a user's number that no account has
         with theirs, tempfile.TemporaryFile("w+", errors="replace") as log:

@@ -1,5 +1,6 @@
 """Harmless probes from inside a submission, aimed at this test's own files and loopback server."""
 
+import shutil
 import socket
 import tempfile
 import uuid
@@ -10,15 +11,15 @@ import pytest
 from returned import lay_out, marked, notebook
 
 from coursework.assignments.catalogue import RELEASED, SOURCE
-from coursework.autograde import confinement
+from coursework.autograde import confinement, processes
 from coursework.autograde.graders import Graders, begin
 from coursework.files import Unmarkable
 
 
-def probe(graders, code, **files):
+def probe(graders, code):
     """What the code prints, followed by the name of each error that it meets."""
     with graders.line() as line:
-        begin(line, files, 20)
+        begin(line, 20)
         reply = line.ask({"kind": "own", "source": code}, 30)
     return reply["printed"].split() + [error["name"] for error in reply["errors"]]
 
@@ -42,12 +43,38 @@ def test_the_solutions_the_home_folder_and_other_files_cannot_be_seen(sandbox, t
     assert probe(sandbox, code) == ["[]", "False"]
 
 
-def test_a_private_folder_is_hidden_even_among_the_packages(sandbox):
-    inside = Path(psutil.__file__).parent
-    code = f"import os; print(bool(os.listdir({str(inside / '..' / 'pluggy')!r})))"
-    private = Graders(1, [inside.with_name("pluggy")])
-    assert (probe(sandbox, code), probe(private, code)) == (["True"], ["False"])
+def test_a_private_folder_is_hidden_even_among_the_packages_and_through_a_link(sandbox):
+    inside = Path(psutil.__file__).parent.with_name("pluggy")
+    forms = [inside, inside.resolve(), Path(str(inside).replace("/lib/", "/lib64/"))]
+    paths = [str(path) for path in forms if path.exists()]
+    code = f"import os; print(*[bool(os.listdir(path)) for path in {paths}])"
+    private = Graders(1, [inside])
+    assert (set(probe(sandbox, code)), set(probe(private, code))) == ({"True"}, {"False"})
     private.close()
+
+
+def test_installed_in_the_lecturers_folder_it_runs_and_shows_nothing_else(
+    sandbox, tmp_path, monkeypatch
+):
+    course = tmp_path / "my-packages"  # whose name ends as that of site-packages does
+    lay_out(course, {"midterm.ipynb": "", "midterm-released/1/midterm.ipynb": ""})
+    packages = lay_out(course / ".venv" / "lib" / "site-packages", {"extra.py": "VALUE = 7"})
+    installed = packages / "coursework"
+    shutil.copytree(confinement.PACKAGE, installed, ignore=shutil.ignore_patterns("assignment_*"))
+    for folder, place in (("sirlib", "sirlib"), ("data", "sirlib/bundled/data")):
+        shutil.copytree(confinement.PACKAGE.with_name(folder), packages / place)
+    for module in (confinement, processes):
+        monkeypatch.setattr(module, "PACKAGE", installed)
+    monkeypatch.syspath_prepend(packages)
+    monkeypatch.syspath_prepend(course)  # as python -m does with the current folder
+    graders = Graders(1, [course, course / "midterm-released" / "1"])
+    code = (
+        "import coursework, extra, os\n"
+        f"print(extra.VALUE, coursework.__path__[0], *os.listdir({str(course)!r}))\n"
+        f"print(os.path.exists({str(installed / 'assignments')!r}))"
+    )
+    assert probe(graders, code) == ["7", str(installed), ".venv", "False"]
+    graders.close()
 
 
 def test_it_writes_only_in_a_folder_that_the_next_student_finds_empty(sandbox):
@@ -63,7 +90,7 @@ def test_it_writes_only_in_a_folder_that_the_next_student_finds_empty(sandbox):
         "import os\nfor f in ('/tmp', '.', '/dev/shm'):\n"
         "    print(*[entry.name for entry in os.scandir(f) if not os.path.ismount(entry)])"
     )
-    assert probe(sandbox, seen, given=b"") == ["this-submission", "given"]
+    assert probe(sandbox, seen) == ["this-submission"]
 
 
 @pytest.mark.parametrize("scratch", ["/tmp", "/dev/shm"])
