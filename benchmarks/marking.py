@@ -28,10 +28,11 @@ import psutil
 from nbgrader.api import Gradebook
 
 from booklib.paths import ROOT
-from coursework.assignments.catalogue import versions
+from coursework.assignments.catalogue import RELEASED, versions
 
 CHAPTER = "04_thresholds"
-ASSIGNMENT = versions(CHAPTER)[0]
+# The second edition's is the last that nbgrader can read, and both markers must get the same work.
+ASSIGNMENT = next(each for each in versions(CHAPTER) if each.path.parent == RELEASED / "2")
 CLASS_SIZE = 24
 SLIP_RATE = 0.55  # of the exponential distribution that gives the number of a student's slips
 NBGRADER = [sys.executable, "-m", "nbgrader"]
@@ -106,8 +107,9 @@ def simulated_class(handout: str, size: int) -> dict[str, Submission]:
         # Later tasks may call earlier answers, so only the last few of a student's go wrong.
         right = max(len(solutions) - int(rng.expovariate(SLIP_RATE)), 0)
         for task, solution in enumerate(solutions, start=1):
-            wrong = [slip["code"] for slip in slips if slip["task"] == task]
-            cells[solution.id]["source"] = solution.source if task <= right else rng.choice(wrong)
+            # Only a task's first slip is sure to fail that edition's check.
+            wrong = next(slip["code"] for slip in slips if slip["task"] == task)
+            cells[solution.id]["source"] = solution.source if task <= right else wrong
         everyone[name] = Submission(json.dumps(notebook), mark=sum(ASSIGNMENT.tasks[:right]))
     return everyone
 
