@@ -142,8 +142,9 @@ NEXT = Release(
     commands=[
         "coursework new mine.ipynb --from 3",
         "coursework check mine.ipynb --tries 5 --ids class.csv --timeout 30 --jobs 2",
-        "coursework check mine.ipynb --encoding cp1252",
+        "coursework check mine.ipynb --encoding cp1252 --column Username",
         "coursework release mine.ipynb --ids class.csv --timeout 30 --jobs 2 --encoding cp1252",
+        "coursework release mine.ipynb --ids class.csv --column Username",
         "coursework mark mine.ipynb returned.zip --solutions",
     ],
 )  # fmt: skip

@@ -58,6 +58,11 @@ def model_faults(assignment: Assignment, id: str, new_line: NewLine, timeout: fl
                 check_model(assignment, line, timeout)
         except AssignmentFault as fault:
             return [str(fault)]
+        except Unmarkable:  # before any cell was reached
+            raise ValueError(
+                "the process that runs notebooks does not start here. To see why, run: "
+                "python -m coursework.autograde.sandbox.worker"
+            ) from None
     if graded is None:
         return [f"the model answer cannot be marked: {reason}. Correct the solutions"]
     return _failed_parts(assignment, graded)
