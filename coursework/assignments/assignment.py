@@ -72,6 +72,7 @@ class Part(NamedTuple):
     asked: list[str]
     symbols: str
     is_visible: bool = True
+    has_hidden_tests: bool = True
 
 
 class Written(NamedTuple):

@@ -81,6 +81,7 @@ def _contents(assignment: Assignment, own_data: OwnData) -> Contents:
     return Contents(
         imports=[ast.unparse(s) for s in statements if isinstance(s, (ast.Import, ast.ImportFrom))],
         parts={part.label: part.symbols for part in assignment.parts if part.is_visible},
+        with_hidden_tests=[part.label for part in assignment.parts if part.has_hidden_tests],
         files={
             name: base64.b64encode(file.content).decode()
             for name, file in assignment.files.items()

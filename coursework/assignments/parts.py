@@ -22,6 +22,7 @@ class CheckFunction(NamedTuple):
     header_end: int  # the index of the last line of its `def` or its docstring
     has_docstring: bool
     is_visible: bool
+    has_hidden_tests: bool
 
 
 def check_functions(marked: Marked, tree: ast.Module) -> list[CheckFunction]:
@@ -54,6 +55,7 @@ def _check_function(node: ast.FunctionDef, decorator: ast.expr, marked: Marked) 
         header_end=(node.body[0].end_lineno or 0) - 1 if docstring else node.lineno - 1,
         has_docstring=bool(docstring),
         is_visible=any(not marked.is_inside(test.lineno - 1) for test in tests),
+        has_hidden_tests=any(map(marked.is_inside, range(node.lineno, node.end_lineno or 0))),
     )
 
 

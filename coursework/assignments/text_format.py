@@ -239,21 +239,19 @@ class _Reader:
         cell = self.cells[place]
         marked = read_markers(cell.source)
         for function, label in zip(functions, labels, strict=True):
-            source = parts.source_of(function, functions, marked)
-            is_visible = function.is_visible and not marked.is_marker_only
-            self.parts.append(
-                Part(
-                    cell.task,
-                    label,
-                    function.title,
-                    function.points,
-                    place,
-                    source,
-                    [],
-                    "",
-                    is_visible,
-                )
+            part = Part(
+                task=cell.task,
+                label=label,
+                title=function.title,
+                points=function.points,
+                place=place,
+                source=parts.source_of(function, functions, marked),
+                asked=[],
+                symbols="",
+                is_visible=function.is_visible and not marked.is_marker_only,
+                has_hidden_tests=function.has_hidden_tests,
             )
+            self.parts.append(part)
         with self._about(cell):
             shown = None if marked.is_marker_only else parts.handed_out(marked, functions, labels)
             self.cells[place] = cell._replace(handed_out=shown or None)

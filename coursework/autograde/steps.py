@@ -18,6 +18,7 @@ replace         puts the model's answers to a task in place of the student's
 """
 
 import base64
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -97,10 +98,20 @@ def check_step(assignment: Assignment, part: Part, of_model: bool = False) -> St
 
 
 def replace_step(assignment: Assignment, task: int) -> Step:
-    """Return the step that gives the student the model's answers to a task."""
+    """Return the step that gives the student the model's answers to a task.
+
+    Those are the names that its checks ask for, and any others that its handout text names and its
+    solution defines. The solution's own variables are left out, as a student's may differ.
+    """
     parts = [part for part in assignment.parts if part.task == task]
-    asked = sorted({name for part in parts for name in part.asked})
-    return {"kind": "replace", "place": parts[-1].place, "names": asked}
+    cells = [cell for cell in assignment.cells[: parts[-1].place] if cell.task == task]
+    answers = [cell for cell in cells if cell.role == "answer"]
+    solved = {name for cell in answers for name in names.defined(names.parse(cell.source))}
+    named = {name for cell in answers for name in names.defined(names.parse(cell.handed_out or ""))}
+    for cell in cells:
+        named |= set(re.findall(r"`(\w+)[`(]", cell.handed_out or ""))
+    wanted = (solved & named) | {name for part in parts for name in part.asked}
+    return {"kind": "replace", "place": parts[-1].place, "names": sorted(wanted)}
 
 
 def _packed(files: dict[str, bytes]) -> dict[str, str]:

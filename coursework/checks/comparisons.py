@@ -65,6 +65,8 @@ def close(
     _require_name(what, "close")
     expected = np.asarray(expected, dtype=float)
     numbers = _as_numbers(got)
+    if numbers is not None and numbers.shape == (1,) and expected.ndim == 0:
+        numbers = numbers.reshape(())  # as scipy's minimize and fsolve return a single unknown
 
     def agrees_with(other: Any) -> bool:
         """Return whether the answer is this one, within the tolerance."""

@@ -34,6 +34,7 @@ class Contents(TypedDict):
 
     imports: list[str]
     parts: dict[str, str]
+    with_hidden_tests: list[str]  # the labels of the parts of which marking tests more
     files: dict[str, str]
     own_data: dict[str, dict[str, Any]]
 
@@ -106,7 +107,8 @@ class Handout:
                 _warn(f"Task {label}: {_failure(error, function.__code__.co_filename)}")
             else:
                 self.results.append((label, True))
-                print(f"Task {label}: the check passed.", flush=True)
+                more = " Marking tests more." if label in self.contents["with_hidden_tests"] else ""
+                print(f"Task {label}: the check passed.{more}", flush=True)
 
         return run
 
@@ -134,7 +136,7 @@ class Handout:
             print("Some checks were run twice, or out of order. The marker runs each cell")
             print("once, from the top, so restart the kernel and do the same.")
         self._report_needs(names.get("In", []))
-        print("The marker may try other inputs too, and a person reads any written answer.")
+        print("Marking may test more than these checks, and a person reads any written answer.")
         print("Save the notebook, and hand in the .ipynb file.")
 
     def _report_needs(self, cells: list[str]) -> None:

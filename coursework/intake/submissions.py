@@ -14,7 +14,7 @@ from .cells import Returned, returned_cells
 from .pictures import Passage
 from .sorter import Sorter, Step
 
-PASSED = re.compile(r"(?m)^Task (\d{1,3}[a-z]*): the check passed\.$")  # as `task_check` prints it
+PASSED = re.compile(r"(?m)^Task (\d{1,3}[a-z]*): the check passed\.")  # as `task_check` prints it
 HIDDEN_TESTS = re.compile(r"(?m)^ *### BEGIN HIDDEN TESTS")
 
 

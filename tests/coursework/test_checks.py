@@ -11,7 +11,7 @@ import pytest
 import sympy as sp
 from hypothesis import given
 from hypothesis import strategies as st
-from own import QUIZ, assignment_of, changed, secret_quiz
+from own import QUIZ, assignment_of, changed, part, secret_quiz
 from returned import filled_in
 
 from coursework import checks
@@ -52,7 +52,8 @@ def test_a_hint_is_given_only_for_its_own_slip(got):
     ("got", "expected", "options", "message"),
     [
         (1.5, 2, {"rtol": 0.01}, "got 1.5, expected 2 (to within 1%)"),
-        ([2], 2, {}, "got a sequence of 1, expected a single number ([2] for 2)"),
+        ([2, 2], 2, {}, "got a sequence of 2, expected a single number ([2, 2] for 2)"),
+        (np.array([3.0]), 2, {}, "got 3, expected 2"),
         (None, 2, {}, "got None, expected 2. Is a `return` missing?"),
         ("two", 2, {}, "got 'two', expected 2"),
         (x, 2, {}, "got x, expected 2"),
@@ -144,6 +145,14 @@ def test_for_a_student_each_part_is_reported_and_their_names_are_left_alone(tmp_
     ):
         assert words in said
     assert "scipy" not in said and "out of order" not in said
+
+
+def test_a_student_is_told_if_a_check_that_passed_has_hidden_tests_too(tmp_path, capsys):
+    run_cells(filled_in(assignment_of(tmp_path, changed(check3=part(1, "close(after, -13)")))))
+    said = capsys.readouterr().out
+    assert (
+        "1a: the check passed. Marking tests more.\n" in said and "3: the check passed.\n" in said
+    )
 
 
 def test_a_handout_writes_its_files_but_over_none(tmp_path, monkeypatch, capsys):

@@ -48,6 +48,12 @@ def test_a_second_slip_costs_its_own_marks_and_is_shown_apart_from_the_first(mar
     assert found["evidence"][2][-1] == "got -12, expected -14"
 
 
+def test_a_function_that_the_question_names_is_replaced_though_no_check_calls_it(mark):
+    first = f"{QUIZ['answer1']}\nfour = double(-2)"
+    cells = changed(answer1=first, check1=part(3, "close(four, -4)"))
+    assert mark(cells, answer1=f"{UNSIGNED}\nfour = double(-2)")["scores"] == [0, 2, 1]
+
+
 def test_a_task_that_is_left_blank_gains_nothing_from_the_model(mark):
     found = mark(answer1=UNSIGNED, answer2="", answer3="")
     assert found["scores"] == [1, 0, 0] and found["hints"][2:] == ["Not attempted."] * 2
