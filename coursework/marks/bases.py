@@ -52,5 +52,5 @@ def changed_columns(line: Line, base: Revision) -> list[str]:
     return [
         column
         for column, text in line.cells.items()
-        if column != REVISION and not is_unchanged(column, base.cell(column), text)
+        if column != REVISION and not is_unchanged(column, base.cell(column), text, line.kinds)
     ]

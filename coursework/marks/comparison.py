@@ -5,18 +5,19 @@ import re
 
 from ..platforms.names import words
 from ..text import number
-from .columns import is_added, is_numeric
+from .columns import ONE_ANSWER, ColumnKinds
 from .sheet import normalised
 
 
-def is_unchanged(column: str, before: str, now: str) -> bool:
+def is_unchanged(column: str, before: str, now: str, kinds: ColumnKinds = ONE_ANSWER) -> bool:
     """Return whether the text `now` is what a spreadsheet may have made of the text `before`."""
     if before == now:
         return True
     if number(before) is not None and number(before) == number(now):
         # A spreadsheet drops the zeros of 007, but only a person would put them back.
         has_zeros = re.match(r"0\d", now)
-        return is_numeric(column) or column == "out of" or is_added(column) and not has_zeros
+        is_mark = kinds.is_numeric(column) or column == "out of"
+        return is_mark or kinds.is_added(column) and not has_zeros
     before = normalised(before).strip()
     return now in (before, before.removeprefix("'")) or _is_garbled(before, now)
 

@@ -7,7 +7,7 @@ their entries in the record already.
 """
 
 import contextlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from sirlib.data.folders import listed
@@ -16,13 +16,14 @@ from ..assignments.assignment import Assignment
 from ..autograde.results import Result
 from ..storage import remove_leftovers, write_atomically
 from . import migration, sheet
-from .columns import REVISION, called, is_added
+from .columns import REVISION, ColumnKinds, called
 from .identity import Placement, place_students
 from .inbox import MERGED, PREVIOUS_SHEET, RECORD, SHEET, SHEET_AS_SAVED, Incoming, read_inbox
 from .locks import refuse_if_locked
 from .notices import change_notes, replacement_notes, restored_column_notes, resubmission_notes
+from .own_columns import refuse_taken_headings
 from .page_merge import page_changes
-from .record import Changes, MergedFile, Run
+from .record import Changes, MergedFile, Record, Run
 from .record_file import RecordFile
 from .record_merge import record_changes
 from .rows import SheetRow, maxima_of, row_without_file, sheet_columns, student_row
@@ -46,9 +47,11 @@ class MarksFolder:
         self.merged: list[Incoming] = []  # the files of which a copy is to be kept
         self.sheet: sheet.Sheet | None = None
         self.added_columns: list[str] = []
+        self.kinds = _column_kinds(self.record, [assignment])
 
         for file in self.inbox.records:
             self._merge_extra(file, lambda file: record_changes(self.record, file.content))
+        self.kinds = _column_kinds(self.record, [assignment])
         self._merge_main_sheet()
         for file in self.inbox.sheet_copies:
             self._merge_extra(file, self._sheet_copy_changes)
@@ -83,7 +86,7 @@ class MarksFolder:
             return
         refuse_if_locked(file.path)
         try:
-            self.sheet = sheet.parse(file.content, self.encoding)
+            self.sheet = sheet.parse(file.content, self.encoding, self.kinds)
             if is_first_run:
                 migration.refuse_exchanged_names(self.sheet, self.path)
             changes = self._sheet_changes(file, self.sheet)
@@ -109,13 +112,13 @@ class MarksFolder:
 
     def _sheet_copy_changes(self, file: Incoming) -> Changes:
         """Return what a copy of the sheet under another name adds."""
-        return self._sheet_changes(file, sheet.parse(file.content, self.encoding))
+        return self._sheet_changes(file, sheet.parse(file.content, self.encoding, self.kinds))
 
     def _sheet_changes(self, file: Incoming, parsed: sheet.Sheet) -> Changes:
         """Return what a sheet adds, and note its own columns, which stay even if they are empty."""
         maxima = maxima_of(self.assignment)
         changes = SheetMerge(self.record, parsed, file.name, file.digest, maxima).changes()
-        self.added_columns += filter(is_added, parsed.columns)
+        self.added_columns += filter(self.kinds.is_added, parsed.columns)
         return changes
 
     def _merge_extra(self, file: Incoming, read: Callable[[Incoming], Changes]) -> bool:
@@ -143,7 +146,7 @@ class MarksFolder:
         if new:
             entries = "1 entry" if len(new) == 1 else f"{len(new)} entries"
             self.notes.append(f"Recorded {entries} from {file.name}.")
-            self.notes += replacement_notes(file.name, new, self.record)
+            self.notes += replacement_notes(file.name, new, self.record, self.kinds)
         self.notes += changes.notes
         if new or changes.notes:
             self.merged.append(file)
@@ -152,12 +155,18 @@ class MarksFolder:
 
     def rows_for(self, results: list[Result]) -> list[SheetRow]:
         """Return a row for each result, and then the rows that have no file."""
+        versions = {self.assignment, *(result.version(self.assignment) for result in results)}
+        self.kinds = _column_kinds(self.record, versions)
+        refuse_taken_headings(self.record, self.kinds)
         placement = place_students([result.student for result in results], self.record)
 
         def student_rows() -> list[SheetRow]:
             """Return the students' rows, with the entries that the record has so far."""
             pairs = zip(placement.rows, results, strict=True)
-            return [student_row(id, r, results, self.record, self.assignment) for id, r in pairs]
+            return [
+                student_row(id, result, results, self.record, self.assignment, self.kinds)
+                for id, result in pairs
+            ]
 
         rows = student_rows()
         self.notes += resubmission_notes(rows, self.record)
@@ -176,8 +185,8 @@ class MarksFolder:
 
         def read(file: Incoming) -> Changes:
             """Return what one file adds."""
-            most = self.assignment.written_answers[0].points
-            return page_changes(self.record, file.content, file.name, most)
+            maxima = {row.values["id"]: row.maxima for row in rows}
+            return page_changes(self.record, file.content, file.name, maxima)
 
         # Those that are merged whole are put away later, and the others stay to be read again.
         self.inbox.pages = [file for file in self.inbox.pages if self._merge_extra(file, read)]
@@ -197,7 +206,9 @@ class MarksFolder:
             is_kept = id in in_sheet or bool(self.record.entered(id))
             if is_kept:
                 is_superseded = id in placement.superseded
-                rows.append(row_without_file(last, self.record, self.assignment, is_superseded))
+                rows.append(
+                    row_without_file(last, self.record, self.assignment, self.kinds, is_superseded)
+                )
             if id in last_sheet and id not in in_sheet:
                 fate = "is put back. To remove it, clear its entries first"
                 self.notes.append(
@@ -213,9 +224,9 @@ class MarksFolder:
 
         The notes come first because the next run would have no cause to repeat them.
         """
-        columns = sheet_columns(rows, self.added_columns)
+        columns = sheet_columns(rows, self.added_columns, self.kinds)
         revisions = [row.revision(self.record) for row in rows]
-        notes = self.notes + restored_column_notes(columns, self.sheet, self.record)
+        notes = self.notes + restored_column_notes(columns, self.sheet, self.record, self.kinds)
         for revision in revisions:
             self.record.add(revision)
         self.record.add(Run([each.name for each in revisions], list(map(str, downloads))))
@@ -233,7 +244,7 @@ class MarksFolder:
                 file.path.unlink()
         cells = [each.cells | {REVISION: each.name} for each in revisions]
         # The revision comes last, so that a row which has it has not been cut short.
-        self._replace_sheet(sheet.to_bytes([*columns, REVISION], cells))
+        self._replace_sheet(sheet.to_bytes([*columns, REVISION], cells, self.kinds))
 
     def _replace_sheet(self, content: bytes) -> None:
         """Write marks.csv, unless someone has saved it since it was read."""
@@ -255,6 +266,12 @@ class MarksFolder:
             ) from None
 
 
+def _column_kinds(record: Record, versions: Iterable[Assignment]) -> ColumnKinds:
+    """Return the kinds of column, for the rows in a record and for work on these versions."""
+    recorded = [revision.maxima for revision in record.revisions.values()]
+    return ColumnKinds.of([*map(maxima_of, versions), *recorded])
+
+
 def folders_begun_before(out: Path, assignment: Assignment, results: list[Result]) -> list[Path]:
     """Return the folders beside a new one that hold marks for this assignment and class.
 
@@ -267,9 +284,9 @@ def folders_begun_before(out: Path, assignment: Assignment, results: list[Result
     for folder in listed(out.parent, "*-marks"):
         with contextlib.suppress(OSError, ValueError):
             record = RecordFile(folder / RECORD, migration.earlier_assignment(folder)).record
-            theirs = {
-                line.cell("student") for line in sheet.parse((folder / SHEET).read_bytes()).lines
-            }
+            kinds = _column_kinds(record, [assignment])
+            lines = sheet.parse((folder / SHEET).read_bytes(), None, kinds).lines
+            theirs = {line.cell("student") for line in lines}
             if record.assignment == assignment.name and names & theirs:
                 found.append(folder)
     return found

@@ -10,7 +10,7 @@ from pathlib import PurePosixPath
 
 from ..intake.students import Student
 from ..platforms.downloads import origin_of
-from .columns import called, row_id
+from .columns import called, row_id, written_columns
 from .comparison import is_same_name
 from .record import Link, Record, Revision
 
@@ -118,7 +118,8 @@ def _join(rows: list[Revision], record: Record, superseded: set[str]) -> str:
 
     def rank(row: Revision) -> tuple[bool, bool]:
         """Put first a row that counted before, and then one with a written mark."""
-        return row.cell("status") == "superseded", "written" not in record.entered(row.row)
+        is_unmarked = record.entered(row.row).keys().isdisjoint(written_columns(row.maxima))
+        return row.cell("status") == "superseded", is_unmarked
 
     counting, *others = (row.row for row in sorted(rows, key=rank))
     for other in others:

@@ -87,7 +87,7 @@ def read_inbox(folder: Path) -> Inbox:
             inbox.pages.append(file)
         elif REVISION.encode() in file.content.replace(b"\0", b"").lower():
             inbox.sheet_copies.append(file)
-        elif b"written" in start and b"adjustment" in start:
+        elif re.search(b"written|automatic", start) and b"adjustment" in start:
             has_ids = re.search(ROW_ID.pattern.encode(), start)
             inbox.notes.append(
                 f"{path.name} looks like a sheet of marks, but has no column {REVISION!r}, and is "

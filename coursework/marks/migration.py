@@ -27,6 +27,8 @@ def earlier_assignment(folder: Path) -> str:
     if label := _text(folder / CACHE / "chapter").strip():
         return label
     page = _text(folder / "written-answers.html")
+    if "<main data-about=" in page:  # a later page, whose title is the lecturer's own text
+        return ""
     named = re.search(r'(?:<main data-chapter="|<title>Written answers: )(\d\d_\w+)', page)
     return named[1] if named else ""
 

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from .columns import called, is_added, is_computed, is_numeric, quoted
+from .columns import ColumnKinds, called, is_computed, quoted
 from .inbox import SHEET
 from .record import Entry, Field, Record
 from .rows import SheetRow
@@ -11,6 +11,7 @@ from .sheet import Sheet
 REMEDIES = {
     "library version": "read the tasks named in details, and type over the mark of a right one",
     "changed": "correct what you entered or, if it stands, clear the status cell in marks.csv",
+    "over": "a mark is above its maximum; the column details says which",
 }
 
 
@@ -36,7 +37,20 @@ def attention_notes(rows: list[SheetRow]) -> list[str]:
         names = [r.values["student"] for r in rows if status in r.values["status"].split("; ")]
         if names:
             notes.append(f"To check, {status} ({', '.join(names)}): {remedy}.")
-    return notes
+    return notes + fault_notes(rows)
+
+
+def fault_notes(rows: list[SheetRow]) -> list[str]:
+    """Return a note for each way in which the lecturer's own code failed, with its students."""
+    students: dict[str, list[str]] = {}
+    for row in rows:
+        if row.fault:
+            students.setdefault(row.fault, []).append(row.values["student"])
+    return [
+        f"To check, assignment fault ({', '.join(names)}): {fault.rstrip('.')}. Correct the "
+        "source and mark again, or type their marks for the tasks."
+        for fault, names in students.items()
+    ]
 
 
 def alternatives(standing: Field) -> str:
@@ -44,7 +58,7 @@ def alternatives(standing: Field) -> str:
     return " and ".join(f"{quoted(entry.value)} ({entry.source})" for entry in standing.entries)
 
 
-def replacement_notes(name: str, new: list[Entry], record: Record) -> list[str]:
+def replacement_notes(name: str, new: list[Entry], record: Record, kinds: ColumnKinds) -> list[str]:
     """Return a note that lists the recorded values which the `new` entries of a file replace.
 
     A slip in the sheet that no check can tell from a correction is then seen at once.
@@ -54,7 +68,7 @@ def replacement_notes(name: str, new: list[Entry], record: Record) -> list[str]:
         replaced = Field([record.entries[id] for id in entry.replaces if id in record.entries])
         if replaced.is_empty or replaced.values == [entry.value]:
             continue
-        if is_numeric(entry.field):
+        if kinds.is_numeric(entry.field):
             was = " or ".join(map(quoted, replaced.values))
             is_computed_again = entry.value is None and is_computed(entry.field)
             change = (
@@ -101,7 +115,8 @@ def change_notes(rows: list[SheetRow], record: Record) -> list[str]:
         was, automatic = before.scores.get("automatic"), row.scores.get("automatic")
         if None not in (was, automatic) and was != automatic:
             said.append(f"the automatic mark was {was:g} and is now {automatic:g}")
-        if before.answer and before.notebook != row.notebook and record.entered(before.row):
+        had_file = before.answer or before.notebook
+        if had_file and before.notebook != row.notebook and record.entered(before.row):
             said.append("the notebook has changed, and what you entered for the last one is kept")
         for column in row.overridden if row.values["file"] else []:
             # Told when the override is new, and whenever the mark beneath it changes.
@@ -111,13 +126,15 @@ def change_notes(rows: list[SheetRow], record: Record) -> list[str]:
     return notes
 
 
-def restored_column_notes(columns: list[str], read: Sheet | None, record: Record) -> list[str]:
+def restored_column_notes(
+    columns: list[str], read: Sheet | None, record: Record, kinds: ColumnKinds
+) -> list[str]:
     """Return a note for each of the lecturer's own columns that has gone from marks.csv."""
     shown = {column for revision in record.last_sheet() for column in revision.cells}
     return [
         f"The column {column!r} is not in {SHEET}, and is put back. To remove it, clear it first."
         for column in columns
-        if read and is_added(column) and column in shown and column not in read.columns
+        if read and kinds.is_added(column) and column in shown and column not in read.columns
     ]
 
 

@@ -6,19 +6,26 @@ docs/marks.md describes both.
 """
 
 import json
+import math
+import re
 from typing import Any
 
 from ..text import printable
-from .columns import as_text, quoted
+from .columns import as_text, exceeds, quoted, written_of
 from .comparison import is_same_name, is_unchanged
-from .record import Changes, Entry, Record, digest
+from .record import Changes, Entry, Record, RubricLines, digest
 
 FORMAT = 2
 NOT_OURS = "it is not a file that the page saved, or not all of one"
 
 
-def page_changes(record: Record, content: bytes, name: str, most_written: float) -> Changes:
-    """Return what the saved file called `name` adds, or raise ValueError if it cannot be used."""
+def page_changes(
+    record: Record, content: bytes, name: str, maxima: dict[str, dict[str, float]]
+) -> Changes:
+    """Return what the saved file called `name` adds, or raise ValueError if it cannot be used.
+
+    `maxima` has, by the id of each row with a file, the most that its marks can now be.
+    """
     try:
         saved = json.loads(content)
         if saved["chapter"] != record.assignment:
@@ -32,24 +39,39 @@ def page_changes(record: Record, content: bytes, name: str, most_written: float)
             marks = saved["marks"].items()
             entries = [e for row, each in marks for e in _first_format(record, row, each, name)]
         for entry in entries:
-            if isinstance(entry.value, float) and not 0 <= entry.value <= most_written:
-                raise _Refused(f"it has a mark of {entry.value:g}, out of {most_written:g}")
+            # A mark that was possible when it was given is recorded, though the maximum has fallen.
+            possible = _maxima_for(entry, record, maxima)
+            most = max(possible, default=math.inf) if entry.out_of is None else entry.out_of
+            if isinstance(entry.value, float) and (entry.value < 0 or exceeds(entry.value, most)):
+                raise _Refused(f"it has a mark of {entry.value:g}, out of {most:g}")
     except _Refused as reason:
         raise ValueError(reason) from None
-    except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
+    except (ValueError, KeyError, TypeError, AttributeError, OverflowError, RecursionError):
         raise ValueError(NOT_OURS) from None
 
     changes = Changes()
     for entry in entries:
-        if _has_a_row(record, entry):
-            changes.entries.append(entry)
+        if not _has_a_row(record, entry):
+            why = "who has no row yet"
+        elif entry.field != "comment" and not _maxima_for(entry, record, maxima):
+            why = "whose handout has no such written answer"
         else:
-            changes.is_complete = False
-            changes.notes.append(
-                f"{name} has {entry.field} {quoted(entry.value)} for {entry.student or entry.row}, "
-                "who has no row yet. Give the download with their work, or move the file away."
-            )
+            changes.entries.append(entry)
+            continue
+        changes.is_complete = False
+        changes.notes.append(
+            f"{name} has {entry.field} {quoted(entry.value)} for {entry.student or entry.row}, "
+            f"{why}. Give the download with their work, or move the file away."
+        )
     return changes
+
+
+def _maxima_for(entry: Entry, record: Record, maxima: dict[str, dict[str, float]]) -> list[float]:
+    """Return each maximum that an entry's written answer has had in its row, which may be none."""
+    column = written_of(entry.field)
+    earlier = [revision.maxima for revision in record.revisions_of(entry.row)]
+    present = maxima.get(record.resolve(entry.row), {})
+    return [each[column] for each in [*earlier, present] if column in each]
 
 
 class _Refused(Exception):
@@ -65,11 +87,23 @@ def _typed(value: Any, kind: type) -> Any:
 
 def _value(field: str, value: Any) -> float | str | None:
     """Return a mark or a comment as the record keeps it."""
-    if field == "comment":
+    if re.fullmatch(r"comment\d*", field):
         return None if value is None else _typed(value, str).strip() or None
-    if field != "written" or type(value) not in (int, float, type(None)):
+    if not re.fullmatch(r"written\d*", field):
         raise TypeError
-    return None if value is None else float(value)
+    return None if value is None else _number(value)
+
+
+def _number(value: Any) -> float:
+    """Return a finite number from the file, or raise TypeError."""
+    if type(value) not in (int, float) or not math.isfinite(value):
+        raise TypeError
+    return float(value)
+
+
+def _rubric(lines: Any) -> RubricLines:
+    """Return the rubric that the page showed."""
+    return [(_typed(line, str), _number(marks)) for line, marks in _typed(lines, list)]
 
 
 def _entry(saved: dict[str, Any], name: str, marker: str) -> Entry:
@@ -85,6 +119,8 @@ def _entry(saved: dict[str, Any], name: str, marker: str) -> Entry:
         marker=marker,
         answer=_typed(saved["answer"], str),
         ticks=[_typed(tick, int) for tick in saved["ticks"]],
+        rubric=_rubric(saved["rubric"]) if "rubric" in saved else None,
+        out_of=_number(saved["out_of"]) if "out_of" in saved else None,
     )
 
 

@@ -20,6 +20,8 @@ from typing import Any
 
 from .columns import IDENTIFYING, Value
 
+RubricLines = list[tuple[str, float]]  # for each line, a hash of its wording and its marks
+
 
 def digest(*parts: Any) -> str:
     """Return 16 hexadecimal digits that depend on `parts` alone, on any machine."""
@@ -51,6 +53,9 @@ class Entry:
     file_digest: str = ""
     answer: str = ""  # for a written mark, the fingerprint of the answer, if that is known
     ticks: list[int] = dataclasses.field(default_factory=list)  # and the rubric's ticked lines
+    # For a written mark from the page, the rubric and the maximum that the page showed, if known.
+    rubric: RubricLines | None = None
+    out_of: float | None = None
 
     @property
     def source(self) -> str:
@@ -67,9 +72,10 @@ class Revision:
     cells: dict[str, str]  # without the empty ones
     entries: dict[str, list[str]]  # for each field, the ids of the entries that were standing
     scores: dict[str, float]  # the tasks and `automatic`, before any override
-    maxima: dict[str, float]  # the most that each task, `automatic` and `written` can be
+    maxima: dict[str, float]  # the most that each task, `automatic` and written mark can be
     notebook: str = ""  # the hash of the file that was marked
-    answer: str = ""  # the fingerprint of its written answer
+    answer: str = ""  # the fingerprint of its written answer, if it has only one
+    answers: dict[str, str] = field(default_factory=dict)  # or else those of several, by column
 
     @property
     def row(self) -> str:
@@ -79,6 +85,10 @@ class Revision:
     def cell(self, column: str) -> str:
         """Return the text that a cell showed."""
         return self.cells.get(column, "")
+
+    def answer_in(self, column: str) -> str:
+        """Return the fingerprint of the answer whose mark is in a column, or "" if none is."""
+        return self.answer if column == "written" else self.answers.get(column, "")
 
 
 @dataclass(frozen=True)
@@ -241,6 +251,19 @@ class Record:
     def revisions_of(self, row: str) -> list[Revision]:
         """Return the revisions of a row, oldest first."""
         return self._revisions_of.get(row, [])
+
+    def revision_seen(self, entry: Entry) -> Revision | None:
+        """Return the row that an entry was typed into, or else the first that showed the entry.
+
+        A row that was only read from an old sheet is passed over, since its maxima were assumed.
+        """
+        if entry.revision in self.revisions:
+            return self.revisions[entry.revision]
+        for revision in self.revisions_of(entry.row):
+            is_assumed = revision.cell("file") and not revision.notebook
+            if not is_assumed and entry.id in revision.entries.get(entry.field, []):
+                return revision
+        return None
 
     def last_sheet(self) -> list[Revision]:
         """Return the rows of the sheet that was last written, in its order."""

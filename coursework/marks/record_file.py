@@ -20,6 +20,8 @@ KINDS: dict[str, type[Event]] = {
     "merged file": MergedFile,
 }
 KIND_OF = {event_type: kind for kind, event_type in KINDS.items()}
+# These attributes are left out when they say nothing, as they are in the records that lack them.
+UNSET: dict[str, object] = {"rubric": None, "out_of": None, "answers": {}}
 
 
 class RecordFile:
@@ -39,10 +41,16 @@ class RecordFile:
     def save(self) -> None:
         """Write the events that were added since the file was read, if there are any."""
         if new := self.record.events[self._saved_events :]:
-            lines = [_line({"kind": KIND_OF[type(event)]} | vars(event)) for event in new]
+            lines = [_line(_fields(event)) for event in new]
             content = self._saved + b"".join(lines)
             write_atomically(self.path, content, durable=True)
             self._saved, self._saved_events = content, len(self.record.events)
+
+
+def _fields(event: Event) -> dict[str, object]:
+    """Return what the line for an event holds."""
+    fields = {"kind": KIND_OF[type(event)]} | vars(event)
+    return {name: value for name, value in fields.items() if (name, value) not in UNSET.items()}
 
 
 def _line(fields: dict[str, object]) -> bytes:

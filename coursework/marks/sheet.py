@@ -9,19 +9,10 @@ import re
 from dataclasses import dataclass
 
 from ..text import decoded, printable
-from .columns import (
-    DESCRIPTIVE,
-    ENTERED,
-    REVISION,
-    ROW_ID,
-    is_added,
-    is_computed,
-    row_id,
-)
+from .columns import DESCRIPTIVE, ONE_ANSWER, REVISION, ROW_ID, ColumnKinds, is_computed, row_id
 
-REQUIRED = ("id", *ENTERED)
-# The columns that may hold text from students or markers, which must stay text.
-TEXT = ("student", "details", "file", "comment", "platform id")
+# These columns, like the comments, may hold text from students or markers, which must stay text.
+TEXT = ("student", "details", "file", "platform id")
 _MONTHS = (
     "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|"
     "mär|mrz|mai|okt|dez|mrt|mei|ene|abr|ago|set|dic|fev|fév|avr|out|gen|mag|giu|lug|ott"
@@ -45,6 +36,7 @@ class Line:
     number: int
     id: str  # its own, or one made from the name if the lecturer added the row
     cells: dict[str, str]  # by heading
+    kinds: ColumnKinds  # those of its sheet
 
     def cell(self, column: str) -> str:
         """Return a cell's text, which is empty if the sheet has no such column."""
@@ -65,11 +57,11 @@ def normalised(text: str) -> str:
     return re.sub(r"\r+\n?", "\n", _INVISIBLE.sub("", printable(text)))
 
 
-def parse(content: bytes, encoding: str | None = None) -> Sheet:
+def parse(content: bytes, encoding: str | None = None, kinds: ColumnKinds = ONE_ANSWER) -> Sheet:
     """Return the sheet in a file's bytes, or raise ValueError with the cause and the remedy."""
     saved = decoded(content, encoding)
     text = normalised(saved.text)
-    table, place, delimiter = _table_and_header(text)
+    table, place, delimiter = _table_and_header(text, kinds.required)
     header = [_heading(cell) for cell in table[place]]
     if twice := {name for name in header if name and header.count(name) > 1}:
         raise ValueError(f"two columns are headed {twice.pop()!r}; rename one")
@@ -78,10 +70,10 @@ def parse(content: bytes, encoding: str | None = None) -> Sheet:
     lines: dict[str, Line] = {}
     for index, cells in enumerate(table[:-1]):
         is_header = [_heading(cell) for cell in cells] == header
-        if is_header or not any(cells) or index < place and _is_title(cells, header):
+        if is_header or not any(cells) or index < place and _is_title(cells, header, kinds):
             continue
         try:
-            line = _line(index + 1, cells, header)
+            line = _line(index + 1, cells, header, kinds)
         except ValueError:
             _refuse_stray_quote(text, delimiter)  # which would have moved the cells that follow it
             raise
@@ -94,12 +86,12 @@ def parse(content: bytes, encoding: str | None = None) -> Sheet:
     return Sheet(list(filter(None, header)), list(lines.values()), saved.guessed)
 
 
-def _table_and_header(text: str) -> tuple[list[list[str]], int, str]:
+def _table_and_header(text: str, required: list[str]) -> tuple[list[list[str]], int, str]:
     """Return the cells, the header's index, and the delimiter, which is the one that reveals it.
 
     The header may be anywhere, since a spreadsheet will sort it among the rows if asked to.
     """
-    missing = list(REQUIRED)  # from the line that is most like a header
+    missing = required  # from the line that is most like a header
     for delimiter in ",;\t":
         source = io.StringIO(f"{text}\n{_END}")
         try:
@@ -109,20 +101,20 @@ def _table_and_header(text: str) -> tuple[list[list[str]], int, str]:
         table = [[cell.strip() for cell in row] for row in rows]
         for index, cells in enumerate(table):
             headings = set(map(_heading, cells))
-            absent = [column for column in REQUIRED if column not in headings]
+            absent = [column for column in required if column not in headings]
             if not absent:
                 return table, index, delimiter
             missing = min(missing, absent, key=len)
     raise ValueError(
         f"found no header with {' and '.join(map(repr, missing))}. The columns "
-        f"{', '.join(REQUIRED)} must keep their headings, all in one row"
+        f"{', '.join(required)} must keep their headings, all in one row"
     )
 
 
 def _heading(cell: str) -> str:
-    """Return a column's name. Ours are known whatever their case and spacing."""
+    """Return a column's name. Those that are always ours are known in any case and spacing."""
     name = " ".join(cell.split())
-    return name if is_added(name.lower()) else name.lower()
+    return name if ONE_ANSWER.is_added(name.lower()) else name.lower()
 
 
 def _refuse_open_quote(table: list[list[str]]) -> None:
@@ -149,23 +141,29 @@ def _refuse_stray_quote(text: str, delimiter: str) -> None:
         raise ValueError(f"line {number} has {_OPEN_QUOTE}") from None
 
 
-def _is_title(cells: list[str], header: list[str]) -> bool:
+def _is_title(cells: list[str], header: list[str], kinds: ColumnKinds) -> bool:
     """Return whether a line above the header is a title, and not a row that a sort put there."""
     named = dict(zip(header, cells, strict=False))
     if ROW_ID.fullmatch(named.get("id", "").lower()):
         return False
-    entered = [text for name, text in named.items() if name in ENTERED or is_computed(name)]
+    entered = [text for name, text in named.items() if kinds.is_entered(name) or is_computed(name)]
     return not (named.get("student") and any(entered))
 
 
-def _line(number: int, cells: list[str], header: list[str]) -> Line:
+def _is_text(column: str, kinds: ColumnKinds) -> bool:
+    """Return whether a column is one whose text is kept from being taken for a formula."""
+    return column in TEXT or kinds.is_comment(column)
+
+
+def _line(number: int, cells: list[str], header: list[str], kinds: ColumnKinds) -> Line:
     """Return one row, with its id. A row that the lecturer added is given one."""
     if any(cell for k, cell in enumerate(cells) if k >= len(header) or not header[k]):
         raise ValueError(f"line {number} has a cell with no heading; give its column one")
     named = dict.fromkeys(header, "") | dict(zip(header, cells, strict=False))
     named.pop("", None)
-    for column in named.keys() & set(TEXT):
-        named[column] = named[column].removeprefix("'")
+    for column in named:
+        if _is_text(column, kinds):
+            named[column] = named[column].removeprefix("'")
     for column in named.keys() & {"id", REVISION}:
         named[column] = named[column].lower()
 
@@ -173,21 +171,24 @@ def _line(number: int, cells: list[str], header: list[str]) -> Line:
         # The row may have begun as a copy of another, whose description does not apply.
         kept = {"student", "platform id"}
         named |= {column: "" for column in DESCRIPTIVE if column in named and column not in kept}
-        return Line(number, row_id(f"{named['student']} {named.get('platform id', '')}"), named)
+        id = row_id(f"{named['student']} {named.get('platform id', '')}")
+        return Line(number, id, named, kinds)
     if not ROW_ID.fullmatch(named["id"]):
         raise ValueError(
             f"line {number} has the id {named['id']!r}; each row needs the id that it was given. "
             "In a row of your own, fill in student, and leave id and file empty"
         )
-    return Line(number, named["id"], named)
+    return Line(number, named["id"], named, kinds)
 
 
-def to_bytes(columns: list[str], rows: list[dict[str, str]]) -> bytes:
+def to_bytes(
+    columns: list[str], rows: list[dict[str, str]], kinds: ColumnKinds = ONE_ANSWER
+) -> bytes:
     """Return the file for a sheet, in UTF-8 with the byte order mark that Excel needs."""
 
     def guarded(column: str, text: str) -> str:
         """Return a cell, with an apostrophe in front if a spreadsheet would interpret it."""
-        return f"'{text}" if column in TEXT and _UNSAFE.match(text) else text
+        return f"'{text}" if _is_text(column, kinds) and _UNSAFE.match(text) else text
 
     file = io.StringIO()
     # Quoted throughout, so that a semicolon in a name never starts a cell of its own.

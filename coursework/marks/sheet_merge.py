@@ -13,6 +13,8 @@ A line is of one of three kinds:
 - Its row is new to the record. All that was entered in it is recorded.
 """
 
+import math
+import re
 from dataclasses import replace
 
 from ..text import number
@@ -23,6 +25,8 @@ from .cells import (
     computed_values,
     is_entered_without_revision,
     overridden_columns,
+    sum_of_parts,
+    written_in,
 )
 from .columns import (
     CONFLICT,
@@ -33,9 +37,9 @@ from .columns import (
     as_text,
     called,
     is_computed,
-    is_numeric,
     is_task,
     quoted,
+    written_columns,
 )
 from .comparison import is_same_name, may_have_lost_letters
 from .record import Changes, Entry, Record, Revision, digest
@@ -49,7 +53,7 @@ class SheetMerge:
     """One reading of one sheet. It changes nothing itself: `changes` returns what to add.
 
     `name` and `file_digest` identify the file. `maxima` has the most that each task, `automatic`
-    and `written` can be, for a row whose own revision does not say.
+    and written mark can be, for a row whose own revision does not say.
     """
 
     def __init__(
@@ -106,9 +110,13 @@ class SheetMerge:
         """Enter a row's marks once more, for the work as it now is, since its status was cleared.
 
         A mark that is typed again leaves no trace in the file, so this is how a lecturer says that
-        they have looked at work that has changed, and that their marks stand.
+        they have looked at work that has changed, and that their marks stand. Of several
+        written marks, those that were not in doubt are left alone, and so keep their ticks.
         """
-        for column in filter(is_numeric, base.entries):
+        in_doubt = re.findall(r"\w+", base.cell("details"))
+        for column in filter(line.kinds.is_numeric, base.entries):
+            if column in base.answers and column not in in_doubt:
+                continue
             value, *others = self.record.values_in(base, column)
             if value is not None and not others and column not in changed:
                 self._enter(line, base, column, value)
@@ -117,12 +125,14 @@ class SheetMerge:
     def _override(self, line: Line, base: Revision, column: str) -> None:
         """Record a mark typed over a computed one. The computed mark itself ends an override."""
         value = cell_value(line, base, column)
-        if value in computed_values(line, base, column):
-            if column == "total" and not line.cell("written") and "automatic" in base.scores:
+        if as_text(value) in map(as_text, computed_values(line, base, column)):
+            awaited = [each for each in written_columns(base.maxima) if not line.cell(each)]
+            if column == "total" and awaited and "automatic" in base.scores:
                 self._note(
                     base,
                     f"the total {as_text(value)} was not taken, as it is only the sum so far. "
-                    "A total appears once there is a mark under written, which may be 0.",
+                    f"A total appears once there is a mark under {' and '.join(awaited)}, which "
+                    "may be 0.",
                 )
             value = None
         if value is not None or base.entries.get(column):
@@ -160,7 +170,9 @@ class SheetMerge:
     def _take_new_row(self, line: Line) -> None:
         """Record all that was entered in a row that has no base, and the row itself."""
         cells = line.cells | {"id": line.id, REVISION: ""}
-        blank = Revision("", {"id": line.id} | _identity(line), {}, {}, self.maxima)
+        # A row with a file may be for an older release, which had other written answers.
+        unknown = dict.fromkeys(written_in(line), math.inf) if line.cell("file") else {}
+        blank = Revision("", {"id": line.id} | _identity(line), {}, {}, unknown | self.maxima)
         self._report_possible_overrides(line)
         entries = {}
         for column, text in line.cells.items():
@@ -200,7 +212,7 @@ class SheetMerge:
             file=self.name,
             revision=base.name,
             file_digest=self.file_digest,
-            answer=base.answer if column == "written" else "",
+            answer=base.answer_in(column),
         )
         if earlier := self.record.entries.get(entry.id):
             self.repeated += earlier.file == self.name
@@ -278,7 +290,7 @@ class SheetMerge:
             line, "automatic"
         ):
             doubts.append(f"the tasks {', '.join(tasks)} with automatic {line.cell('automatic')}")
-        parts = cell_sum(line, "automatic", "written", "adjustment")
+        parts = sum_of_parts(line)
         if line.cell("total") and cell_sum(line, "total") != parts:
             doubts.append(f"the total {line.cell('total')}")
         if doubts:

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..text import number
-from .columns import DESCRIPTIVE, is_numeric
+from .columns import DESCRIPTIVE, ColumnKinds
 from .comparison import is_unchanged
 from .record import Revision
 from .sheet import Line
@@ -35,17 +35,20 @@ def refuse_partial_sort(compared: Compared, last_order: list[str]) -> None:
     _refuse_exchanged_descriptions(compared)
     # If whole rows have moved, they may have been sorted by their marks, which is harmless.
     rows_are_unmoved = _rows_are_unmoved(compared, last_order)
-    for column in compared[0][0].cells:
+    first_line, _ = compared[0]
+    kinds = first_line.kinds
+    for column in first_line.cells:
         if column in DESCRIPTIVE:
             continue
-        before = [_comparable(column, revision.cell(column)) for _, revision in compared]
-        now = [_comparable(column, line.cell(column)) for line, _ in compared]
+        before = [_comparable(column, revision.cell(column), kinds) for _, revision in compared]
+        now = [_comparable(column, line.cell(column), kinds) for line, _ in compared]
         if _have_shifted(before, now):
             raise ValueError(
                 f"the cells of the column {column} seem to have moved up or down by one row, which "
                 f"would give marks to the wrong students. Undo that. {IF_MEANT}"
             )
-        if _are_rearranged(before, now) or (rows_are_unmoved and _look_sorted(column, before, now)):
+        looks_sorted = rows_are_unmoved and _look_sorted(before, now, kinds.is_written(column))
+        if _are_rearranged(before, now) or looks_sorted:
             raise ValueError(
                 f"the column {column} seems to have been sorted without the rest of each row, "
                 f"which would give marks to the wrong students. {UNDO}. {IF_MEANT}"
@@ -68,9 +71,9 @@ def _refuse_exchanged_descriptions(compared: Compared) -> None:
                 )
 
 
-def _comparable(column: str, text: str) -> Any:
+def _comparable(column: str, text: str, kinds: ColumnKinds) -> Any:
     """Return a cell as a number or as text, in the form in which a sort compares it, or None."""
-    return number(text) if is_numeric(column) else text.casefold() or None
+    return number(text) if kinds.is_numeric(column) else text.casefold() or None
 
 
 def _filled(values: Sequence[Any]) -> list[Any]:
@@ -104,7 +107,7 @@ def _are_rearranged(before: Sequence[Any], now: Sequence[Any]) -> bool:
     return left == arrived and places > 2
 
 
-def _look_sorted(column: str, before: Sequence[Any], now: Sequence[Any]) -> bool:
+def _look_sorted(before: Sequence[Any], now: Sequence[Any], is_written: bool) -> bool:
     """Return whether a column seems to have been sorted, perhaps after some typing in it.
 
     It must be in order. And either a recorded value has gone to another row, or most of its values
@@ -113,7 +116,7 @@ def _look_sorted(column: str, before: Sequence[Any], now: Sequence[Any]) -> bool
     if not _is_sorted(now):
         return False
     left, arrived = _left_and_arrived(before, now)
-    are_mostly_new = column == "written" and arrived.total() > len(_filled(now)) / 2
+    are_mostly_new = is_written and arrived.total() > len(_filled(now)) / 2
     return bool(left & arrived) or (are_mostly_new and _chance_of_order(now) < LEAST_CHANCE)
 
 

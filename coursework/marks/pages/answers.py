@@ -25,15 +25,15 @@ CAPTIONS = {
 STYLE = "max-width:100%;background:white"  # a sketch may be dark lines on nothing
 
 
-def typeset_answer(result: Result) -> str:
-    """Return the written answer as HTML in which nothing can act, or "" if there is none.
+def typeset_answer(result: Result, index: int) -> str:
+    """Return the written answer with this index as HTML in which nothing can act, or "" if blank.
 
     If marking is anonymous, the student's name is hidden in its text. A picture that cannot be
     shown leaves a note, and so does one that is only linked to.
     """
     html = ""
     count = 0
-    for passage in result.reply(0).passages:
+    for passage in result.reply(index).passages:
         markdown = ""
         pictures: dict[str, str] = {}  # the HTML for each stand-in
         for piece in passage.pieces():

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from ...assignments.assignment import Assignment
 from ...autograde.results import Result
+from ..columns import comment_of
 from ..rows import SheetRow
 from .answers import typeset_answer
 from .tasks import task_remarks, worked_solutions
@@ -24,16 +25,11 @@ def feedback(current: Assignment, row: SheetRow, result: Result, with_solutions:
     if "automatic" in row.overridden:
         marks = out_of(values["automatic"], assignment.automatic_points)
         lines.append(("All the tasks", marks, _override(row, "automatic")))
-    rubric = [
-        f"{'✓' if k in row.ticks else '✗'} {line}"
-        for k, (line, _) in enumerate(assignment.written_answers[0].rubric)
-    ]
-    remark = as_lines("\n".join([*(rubric if row.ticks else []), values["comment"]]).strip())
-    lines.append(
-        ("Written answer", out_of(values["written"], assignment.written_answers[0].points), remark)
-    )
+    lines += _written_lines(row, with_solutions)
     if values["adjustment"]:
         lines.append(("Adjustment", f"{values['adjustment']:+g}", ""))
+    if values["comment"] and len(row.written) != 1:  # with one answer, it stands beside that
+        lines.append(("Comment", "", as_lines(values["comment"])))
     lines.append(("Total", out_of(values["total"], values["out of"]), _override(row, "total")))
 
     table = "".join(f"<tr><th>{a}</th><td>{b}</td><td>{c}</td></tr>" for a, b, c in lines)
@@ -43,10 +39,8 @@ def feedback(current: Assignment, row: SheetRow, result: Result, with_solutions:
     )
     intro = f"<p>{as_lines(assignment.title)}, from the file {as_lines(values['file'])}</p>"
     brief = f'{intro}{problems}<table class="marks">{table}</table>'
-    if answer := typeset_answer(result):
-        answer = f'<h2>Your written answer</h2><div class="answer">{answer}</div>'
     solutions = worked_solutions(assignment, result) if with_solutions else ""
-    whole = page(f"Feedback for {values['student']}", brief + answer + solutions)
+    whole = page(f"Feedback for {values['student']}", brief + _answers(row, result) + solutions)
     return Letter(whole, f"<div><h1>Feedback</h1>{brief}{without_blank_lines(solutions)}</div>")
 
 
@@ -58,9 +52,38 @@ def _task_lines(
     for task, points in enumerate(assignment.tasks, start=1):
         column = f"task{task}"
         remarks = _override(row, column), task_remarks(assignment, task, result)
-        marks = out_of(row.values[column], points)
+        marks = out_of(None if column in row.above_maximum else row.values[column], points)
         lines.append((f"Task {task}", marks, "<br>".join(filter(None, remarks))))
     return lines
+
+
+def _written_lines(row: SheetRow, with_solutions: bool) -> list[tuple[str, str, str]]:
+    """Return the heading, the marks and the remarks for each written answer, as HTML.
+
+    A hidden rubric gives the answer away, so its lines are shown only `with_solutions`.
+    """
+    lines = []
+    for mark in row.written:
+        question, ticks, remarks = mark.question, mark.ticks_for_feedback, []
+        if ticks and (with_solutions or not question.has_hidden_rubric):
+            for k, (line, _) in enumerate(question.rubric):
+                remarks.append(f"{'✓' if k in ticks else '✗'} {line}")
+        remarks.append(row.values[comment_of(question.column)])
+        heading = as_lines(question.title) if len(row.written) > 1 else "Written answer"
+        given = None if question.column in row.above_maximum else row.values[question.column]
+        remark = as_lines("\n".join(remarks).strip())
+        lines.append((heading, out_of(given, question.points), remark))
+    return lines
+
+
+def _answers(row: SheetRow, result: Result) -> str:
+    """Return each written answer that the student gave, under a heading."""
+    html = ""
+    for index, mark in enumerate(row.written):
+        if answer := typeset_answer(result, index):
+            heading = mark.question.title if len(row.written) > 1 else "Your written answer"
+            html += f'<h2>{as_lines(heading)}</h2><div class="answer">{answer}</div>'
+    return html
 
 
 def _override(row: SheetRow, column: str) -> str:

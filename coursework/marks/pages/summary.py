@@ -1,5 +1,6 @@
 """The class report: the spread of marks, how each task went, and answers that are much alike."""
 
+import math
 from collections import Counter
 from html import escape
 from statistics import mean, median
@@ -7,11 +8,14 @@ from statistics import mean, median
 from ...assignments.assignment import Assignment
 from ...autograde.results import Result
 from ...autograde.verdicts import NOT_ATTEMPTED
-from ..columns import Row
-from ..similarity import CODE, PROSE, similar
+from ...intake.submissions import Work
+from ..columns import Row, in_order
+from ..similarity import CODE, PROSE, Pair, similar
 from .text import page
+from .written import card_id
 
 MOST_PAIRS = 60
+MOST_BARS = 25
 Marked = list[tuple[Row, Result]]
 
 
@@ -19,25 +23,57 @@ def report(assignment: Assignment, marked: Marked) -> str:
     """Return the page, from each student's row and result."""
     statuses = Counter(status for row, _ in marked for status in row["status"].split("; "))
     body = f"<p>{len(marked)} students: {', '.join(f'{n} {s}' for s, n in statuses.items())}.</p>"
-    most = sum(assignment.tasks)
-    body += _spread("The tasks' marks", [row["automatic"] for row, _ in marked], most)
-    body += _spread("Totals", [row["total"] for row, _ in marked], assignment.points)
+    # Work on an older release may be out of another maximum, and then has its own histogram.
+    spreads: dict[tuple[str, float], list[float | None]] = {}
+    for row, result in marked:
+        for title, column, most in _charted(result.version(assignment)):
+            spreads.setdefault((title, most), []).append(row[column])
+    body += "".join(_spread(title, marks, most) for (title, most), marks in spreads.items())
     return page(f"Class report: {assignment.title}", body + _tasks(marked) + _pairs(marked))
 
 
+def _charted(version: Assignment) -> list[tuple[str, str, float]]:
+    """Return the title, the column and the maximum of each mark that gets a histogram."""
+    charted = []
+    if version.tasks and version.written_answers:  # or else it would repeat the totals
+        charted.append(("The tasks' marks", "automatic", version.automatic_points))
+    if len(version.written_answers) > 1:
+        charted += [(each.title, each.column, each.points) for each in version.written_answers]
+    return [*charted, ("Totals", "total", version.points)]
+
+
+def bin_width(most: float) -> float:
+    """Return the range of marks that a bar covers: 1, 2 or 5 times a power of ten.
+
+    It is a whole mark where that gives a fair number of bars, as it does out of 20.
+    """
+    if most < 3:
+        return 0.5 if most > 1 else 0.1
+    power = 10 ** math.floor(math.log10(most / MOST_BARS))
+    return max(1, next(k * power for k in (1, 2, 5, 10) if most / (k * power) <= MOST_BARS))
+
+
 def _spread(title: str, entries: list[float | None], most: float) -> str:
-    """Return a histogram of the marks that are there, with a bar for each whole mark."""
+    """Return a histogram of the marks that are there. Each bar is labelled with its least mark."""
     if not (marks := [mark for mark in entries if mark is not None]):
         return ""
-    counts = Counter(int(min(max(mark, 0), most)) for mark in marks)
+    width = bin_width(most)
+
+    def bar_of(mark: float) -> int:
+        """Return the index of a mark's bar. It is rounded first, as 0.3 / 0.1 is just below 3."""
+        return int(round(min(max(mark, 0), most) / width, 6))
+
+    counts = Counter(map(bar_of, marks))
     bars = "".join(
         f"<li><small>{counts[k] or ''}</small>"
-        f'<div style="height:{8 * counts[k] / max(counts.values()):.2f}em"></div>{k}</li>'
-        for k in range(int(most) + 1)
+        f'<div style="height:{8 * counts[k] / max(counts.values()):.2f}em"></div>{k * width:g}</li>'
+        for k in range(bar_of(most) + 1)
     )
+    bins = "" if width == 1 else f" Each bar covers {width:g} marks, from the number under it."
     return (
-        f"<h2>{title}</h2><p>{len(marks)} so far, out of {most:g}: mean {mean(marks):.1f}, median "
-        f'{median(marks):g}, from {min(marks):g} to {max(marks):g}.</p><ol class="bars">{bars}</ol>'
+        f"<h2>{escape(title)}</h2><p>{len(marks)} so far, out of {most:g}: mean {mean(marks):.1f}, "
+        f"median {median(marks):g}, from {min(marks):g} to {max(marks):g}.{bins}</p>"
+        f'<ol class="bars">{bars}</ol>'
     )
 
 
@@ -65,6 +101,19 @@ def _part(index: int, label: str, results: list[Result]) -> str:
     return f"<tr><th>{label}<td>{passed / count:.0%}<td>{skipped}<td>{slips}"
 
 
+def _similar_answers(works: list[Work], column: str, handout: str) -> list[Pair]:
+    """Return the similar pairs among the answers to one question, which others would dilute."""
+    answers, models = [""] * len(works), set()
+    for k, work in enumerate(works):
+        for question, reply in zip(work.assignment.written_answers, work.replies, strict=True):
+            if question.column == column:
+                answers[k] = reply.prose
+                models.add(question.model)
+    kind = f"{PROSE.name} {column.removeprefix('written')}".strip()
+    pairs = similar(answers, "\n".join(sorted(models)), handout, PROSE)
+    return [pair._replace(kind=kind) for pair in pairs]
+
+
 def _pairs(marked: Marked) -> str:
     """Return a table of the answers that are most like one another, or like the model answer."""
     works = [(row, result.work) for row, result in marked if result.work]
@@ -72,22 +121,26 @@ def _pairs(marked: Marked) -> str:
     cells = [cell for assignment in used for cell in assignment.cells]
     handout = "\n".join(cell.handed_out or "" for cell in cells)
     code = "\n".join(dict.fromkeys(cell.source for cell in cells if cell.role == "answer"))
-    prose = "\n".join(cell.source for cell in cells if cell.role == "written")
-    pairs = similar([work.code for _, work in works], code, handout, CODE)
-    pairs += similar(
-        ["\n\n".join(r.prose for r in work.replies) for _, work in works], prose, handout, PROSE
-    )
+    # Each pair is listed with the column of its written answer, or with "" if it is of code.
+    pairs = [(pair, "") for pair in similar([work.code for _, work in works], code, handout, CODE)]
+    for column in in_order({each.column for version in used for each in version.written_answers}):
+        found = _similar_answers([work for _, work in works], column, handout)
+        pairs += [(pair, column) for pair in found]
+    pairs.sort(key=lambda listed: listed[0].share, reverse=True)
 
-    def link(k: int | None) -> str:
+    def link(k: int | None, column: str) -> str:
         """Return a link to the answer at this place, where None is the model answer."""
         if k is None:
             return "the model answer"
-        row = works[k][0]
-        return f'<a href="written-answers.html#{row["id"]}">{escape(row["student"])}</a>'
+        row, work = works[k]
+        questions = work.assignment.written_answers
+        card = card_id(row["id"], column or (questions[0].column if questions else ""))
+        return f'<a href="written-answers.html#{card}">{escape(row["student"])}</a>'
 
     lines = "".join(
-        f"<tr><td>{link(pair.first)}<td>{link(pair.second)}<td>{pair.kind}<td>{pair.share:.0%}"
-        for pair in sorted(pairs, key=lambda pair: -pair.share)[:MOST_PAIRS]
+        f"<tr><td>{link(pair.first, column)}<td>{link(pair.second, column)}"
+        f"<td>{pair.kind}<td>{pair.share:.0%}"
+        for pair, column in pairs[:MOST_PAIRS]
     )
     table = f"<table><tr><th>one<th>the other<th>in the<th>shared{lines}</table>"
     more = f"<p>These are the closest {MOST_PAIRS} of {len(pairs)}.</p>" * (len(pairs) > MOST_PAIRS)

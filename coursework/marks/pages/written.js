@@ -7,16 +7,20 @@ const { chapter, record, recorded } = JSON.parse(document.querySelector("main").
 // Each draft has a key of its own, so that two tabs do not overwrite each other's.
 const PREFIX = `marks ${record} `;
 const MARKER_KEY = "marker's name";
+const CHOICE_KEY = `question ${record}`;
 const markerInput = document.getElementById("marker");
+const choice = document.getElementById("choice");
 
 /**
  * @typedef {Object} Draft
  * @property {string} id random, and new at every edit
  * @property {string} row
  * @property {string} student
- * @property {"written"|"comment"} field
+ * @property {string} field a column of the sheet, such as "written" or "comment2"
  * @property {?(number|string)} value
  * @property {number[]} ticks the lines of the rubric
+ * @property {Array<[string, number]>} [rubric] for a mark, each line's hash and marks as they were shown
+ * @property {number} [out_of] for a mark, the maximum that was shown
  * @property {string} answer the fingerprint of the answer that was read
  * @property {string[]} replaces the entries, and the earlier drafts, that the marker could see
  * @property {boolean} saved whether Save has written it to a file
@@ -66,42 +70,67 @@ function randomId() {
   return [...crypto.getRandomValues(new Uint8Array(8))].map((byte) => byte.toString(16).padStart(2, "0")).join("");
 }
 
-/** One student's answer, with its rubric, mark and comment. */
+/** One student's answer to one question, with its rubric, mark and comment. With no question, it has only a comment. */
 class Card {
   constructor(section) {
     this.section = section;
     this.about = JSON.parse(section.dataset.about);
+    this.column = section.closest("article").dataset.column;
     this.boxes = [...section.querySelectorAll(".marking [type=checkbox]")];
     this.mark = section.querySelector(".marking [type=number]");
     this.comment = section.querySelector(".marking textarea");
+    this.keep = section.querySelector(".keep");
 
     for (const box of this.boxes) box.addEventListener("input", () => this.addUpTicks());
-    this.mark.addEventListener("input", () => this.editMark());
-    section.querySelector(".keep")?.addEventListener("click", () => this.editMark());
-    this.comment.addEventListener("input", () => this.edit("comment", this.comment.value.trim() || null, []));
+    this.mark?.addEventListener("input", () => this.editMark());
+    this.keep?.addEventListener("click", () => this.editMark());
+    this.comment.addEventListener("input", () => this.edit(this.about.commentField, this.comment.value.trim() || null, []));
+    const workings = section.querySelector("[data-as-in]");
+    workings?.parentElement.addEventListener("toggle", () => {
+      const original = document.getElementById(workings.dataset.asIn).querySelector(".workings");
+      workings.replaceChildren(...original.cloneNode(true).childNodes);
+    });
   }
 
   draft(field) {
-    return drafts.get(keyOf(this.section.id, field));
+    return drafts.get(keyOf(this.about.row, field));
   }
 
   /** Fill in each field from its draft, or else from the record. */
   show() {
-    const written = this.draft("written") ?? this.about.fields.written;
-    this.boxes.forEach((box, line) => (box.checked = written.ticks.includes(line)));
-    this.mark.value = written.value ?? "";
-    this.comment.value = (this.draft("comment") ?? this.about.fields.comment).value ?? "";
+    const { markField, commentField, fields, rubric } = this.about;
+    if (this.mark) {
+      const written = this.draft(markField) ?? fields[markField];
+      // A draft may be older than a correction of the rubric, so each line is found by its hash.
+      const ticked = written.ticks.map((line) => (written.rubric ?? rubric)[line]?.[0]);
+      this.boxes.forEach((box, line) => (box.checked = ticked.includes(rubric[line][0])));
+      this.mark.value = written.value ?? "";
+    }
+    this.comment.value = (this.draft(commentField) ?? fields[commentField]).value ?? "";
     this.showNotice();
   }
 
-  /** Say so if a draft hides an entry that was recorded after the draft was begun. */
+  /** Whether the mark was given for another answer, another rubric or another maximum. */
+  isStale() {
+    const { markField, answer, rubric, outOf, stale } = this.about;
+    const draft = this.draft(markField);
+    if (!draft) return stale;
+    if (draft.value === null) return false;
+    const inAnyOrder = (lines) => lines.map(String).sort().join();
+    const isSameRubric = inAnyOrder(draft.rubric ?? rubric) === inAnyOrder(rubric);
+    return draft.answer !== answer || (draft.out_of ?? outOf) !== outOf || !isSameRubric;
+  }
+
+  /** Say so if the mark is stale, or if a draft hides an entry that was recorded after the draft was begun. */
   showNotice() {
     const notices = [];
+    if (this.keep) this.keep.hidden = !this.isStale();
+    if (this.isStale()) notices.push("The answer, the rubric or the maximum has changed since this mark was given. Check the ticks and the mark.");
     for (const [field, shown] of Object.entries(this.about.fields)) {
       const draft = this.draft(field);
       if (draft && draft.value !== shown.value && shown.entries.some((id) => !draft.replaces.includes(id))) {
         const theirs = shown.conflict ? "in conflict" : JSON.stringify(shown.value ?? "");
-        notices.push(`The recorded ${field === "written" ? "mark" : field} is now ${theirs}. Yours will be a conflict, unless you change it here.`);
+        notices.push(`The recorded ${field === this.about.markField ? "mark" : "comment"} is now ${theirs}. Yours will be a conflict, unless you change it here.`);
       }
     }
     const notice = this.section.querySelector(".notice");
@@ -111,14 +140,15 @@ class Card {
 
   addUpTicks() {
     const ticked = this.boxes.filter((box) => box.checked);
-    this.mark.value = ticked.reduce((total, box) => total + Number(box.value), 0);
+    const sum = ticked.reduce((total, box) => total + Number(box.value), 0);
+    this.mark.value = Math.min(Number(sum.toFixed(6)), this.mark.max); // 0.1 + 0.2 is a little over 0.3
     this.editMark();
   }
 
   editMark() {
     if (this.mark.validity.badInput) return; // half typed, and not the same as an empty box
     const ticks = this.boxes.flatMap((box, line) => (box.checked ? [line] : []));
-    this.edit("written", this.mark.value === "" ? null : this.mark.valueAsNumber, ticks);
+    this.edit(this.about.markField, this.mark.value === "" ? null : this.mark.valueAsNumber, ticks);
   }
 
   /** Make a draft that replaces all that the marker could see in this field. */
@@ -126,18 +156,23 @@ class Card {
     const previous = this.draft(field);
     const replaces = new Set([...this.about.fields[field].entries, ...(previous?.replaces ?? [])]);
     if (previous && !privateIds.delete(previous.id)) replaces.add(previous.id);
-    const { student, answer } = this.about;
+    const { row, student, answer, markField, rubric, outOf } = this.about;
+    const shown = field === markField ? { rubric, out_of: outOf } : {};
     const id = randomId();
     privateIds.add(id);
-    store({ id, row: this.section.id, student, field, value, ticks, answer, replaces: [...replaces], saved: false });
+    store({ id, row, student, field, value, ticks, answer, ...shown, replaces: [...replaces], saved: false });
     this.showNotice();
     showProgress();
   }
 
   isDone() {
-    const draft = this.draft("written");
-    const isForThisAnswer = draft ? draft.answer === this.about.answer : !this.about.stale;
-    return this.mark.value !== "" && this.mark.checkValidity() && isForThisAnswer;
+    return !this.mark || (this.mark.value !== "" && this.mark.validity.valid && !this.isStale());
+  }
+
+  /** Whether this marker has typed a mark that cannot be saved. A recorded one stops nobody's saving. */
+  hasImpossibleDraft() {
+    if (!this.mark || this.mark.validity.valid) return false;
+    return this.mark.validity.badInput || Boolean(this.draft(this.about.markField));
   }
 }
 
@@ -162,23 +197,57 @@ function hasUnsaved() {
   return [...drafts.values()].some((draft) => !draft.saved);
 }
 
-function showProgress() {
-  for (const card of cards) card.section.classList.toggle("done", card.isDone());
-  const done = cards.filter((card) => card.isDone()).length;
-  const progress = `${done} of ${cards.length} marked${hasUnsaved() ? ", not yet saved" : ""}`;
-  document.getElementById("progress").textContent = progress;
+/** Return the cards of the question that is shown. */
+function shownCards() {
+  return cards.filter((card) => card.column === choice.value);
 }
 
+/** Show the cards of one question, by its column, and hide the rest. */
+function showQuestion(column) {
+  if ([...choice.options].some((option) => option.value === column)) choice.value = column;
+  for (const article of document.querySelectorAll("article")) article.hidden = article.dataset.column !== choice.value;
+  showProgress();
+}
+
+/** Show the card that the address names, as a link from the report does. */
+function goToLinkedCard() {
+  const card = cards.find((each) => `#${each.section.id}` === location.hash);
+  if (!card) return;
+  showQuestion(card.column);
+  card.section.scrollIntoView();
+}
+
+function showProgress() {
+  for (const card of cards) card.section.classList.toggle("done", card.isDone());
+  const shown = shownCards().filter((card) => card.mark);
+  const done = shown.filter((card) => card.isDone()).length;
+  const elsewhere = cards.filter((card) => card.column !== choice.value && !card.isDone()).length;
+  const parts = [
+    shown.length ? `${done} of ${shown.length} marked` : "Nothing to mark",
+    elsewhere && `${elsewhere} to go in other questions`,
+    hasUnsaved() && "not yet saved",
+  ];
+  document.getElementById("progress").textContent = parts.filter(Boolean).join(", ");
+}
+
+/** Go to the first unmarked answer to this question or, if there is none, to another question. */
 function goToNextUnmarked() {
-  const next = cards.find((card) => !card.isDone());
+  const next = [...shownCards(), ...cards].find((card) => !card.isDone());
   if (!next) return;
+  showQuestion(next.column);
   next.section.scrollIntoView();
   (next.boxes[0] ?? next.mark).focus({ preventScroll: true });
 }
 
 /** Download the drafts, under a name that no other marker's file and no earlier save has. */
 function save() {
-  if (!cards.every(({ mark }) => mark.reportValidity())) return;
+  const impossible = cards.find((card) => card.hasImpossibleDraft());
+  if (impossible) {
+    showQuestion(impossible.column);
+    impossible.section.scrollIntoView();
+    impossible.mark.reportValidity();
+    return;
+  }
   const marker = markerInput.value.trim();
   const saved = new Date().toISOString();
   const parts = ["written-marks", marker.replace(/[^\p{L}\p{N}]+/gu, "_"), saved.slice(0, 10), randomId().slice(0, 6)];
@@ -202,7 +271,21 @@ const cards = [...document.querySelectorAll("section")].map((section) => new Car
 loadDrafts();
 adoptEarlierDrafts();
 for (const card of cards) card.show();
-showProgress();
+
+// What stays in view under the bar needs its height, which changes as its contents wrap.
+const bar = document.getElementById("bar");
+const noteBarHeight = () => document.body.style.setProperty("--bar", `${bar.offsetHeight}px`);
+new ResizeObserver(noteBarHeight).observe(bar);
+showQuestion(withStorage((storage) => storage.getItem(CHOICE_KEY)));
+noteBarHeight();
+goToLinkedCard();
+addEventListener("hashchange", goToLinkedCard);
+choice.addEventListener("change", () => {
+  withStorage((storage) => storage.setItem(CHOICE_KEY, choice.value));
+  showQuestion(choice.value);
+  scrollTo(0, 0);
+});
+document.getElementById("pin").addEventListener("change", (event) => document.body.classList.toggle("pinned", event.target.checked));
 
 markerInput.value = withStorage((storage) => storage.getItem(MARKER_KEY)) ?? "";
 markerInput.addEventListener("input", () => withStorage((storage) => storage.setItem(MARKER_KEY, markerInput.value)));
