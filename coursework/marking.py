@@ -70,7 +70,8 @@ def mark(
         folder.write(rows, returned, tell)
         letters = pages.write_pages(rows, folder.record, assignment, out, options.solutions)
         notes += exports.write_feedback_zips(book, letters, out)
-        notes += exports.fill_gradebook(book, [(row.values, row.result) for row in rows], out)
+        marks = [(row.values | {"comment": row.all_comments}, row.result) for row in rows]
+        notes += exports.fill_gradebook(book, marks, out)
     # What is most in need of attention comes last, where it will be seen.
     notes += attention_notes(rows) + conflict_notes(rows) + warnings
     return rows, notes + left_out_notes(returned, folder.record)
