@@ -3,7 +3,8 @@
 import json
 
 import pytest
-from markers import Class
+from exams import ASSUMPTION, THRESHOLD, Exam, advice, limits, task
+from markers import Class, ticked
 from playwright.sync_api import expect
 
 TABLE = "print('R0  peak\\n2   15%')"
@@ -67,7 +68,7 @@ def test_ticks_and_comments_reach_the_sheet_without_retyping(group, visit):
 
     sheet = hand_over(group, download(page))
     assert sheet.cells("Ann", "written comment total") == ("3", "'=Très bien", "17")
-    assert group.feedback("Ann").count("✓") == 2 and sheet["Bo"]["written"] == "1.5"
+    assert len(ticked(group.feedback("Ann"))) == 2 and sheet["Bo"]["written"] == "1.5"
 
     ann.get_by_role("checkbox").first.uncheck()  # on the same page, which is now out of date
     assert hand_over(group, download(page)).cells("Ann", "written status") == ("2", "marked")
@@ -143,4 +144,59 @@ def test_drafts_that_the_second_editions_page_kept_are_taken_over(group, visit):
     )
     page.reload()
     assert hand_over(group, download(page)).cells("Bo", "written comment") == ("1", "Say why.")
-    assert group.feedback("Bo").count("✓") == 1
+    assert len(ticked(group.feedback("Bo"))) == 1
+
+
+class TestSeveralQuestions:
+    @pytest.fixture
+    def group(self, tmp_path, shared_graders):
+        exam = Exam(tmp_path, task(), advice(), limits())
+        exam.mark()
+        return exam
+
+    def test_two_markers_take_a_question_each(self, group, visit):
+        first, second = visit(), visit()
+        second.get_by_role("combobox").select_option("written2")
+        second.reload()
+        expect(second.get_by_text("Where does the model fail?")).to_be_visible()
+        expect(second.get_by_text("Whom to vaccinate?")).to_be_hidden()
+        for page, comment in [(first, "One."), (second, "Two.")]:
+            card(page, "Ann").get_by_role("checkbox").first.check()
+            card(page, "Ann").get_by_label("Comment").fill(comment)
+        card(second, "Bo").get_by_text("Code, and what it printed").click()
+        expect(card(second, "Bo").get_by_text("R0 = 2 * beta")).to_be_visible()
+        sheet = hand_over(group, download(first), download(second))
+        shown = sheet.cells("Ann", "written1 written2 comment1 comment2 total status")
+        assert shown == ("2", "3", "One.", "Two.", "7", "marked")
+
+    def test_next_unmarked_and_a_link_reach_another_question(self, group, visit):
+        give(page := visit(), "Ann", 1)
+        give(page, "Bo", 1)
+        expect(page.get_by_role("status")).to_contain_text("2 of 2 marked, 2 to go in other")
+        page.get_by_role("button", name="Next unmarked").click()
+        expect(page.get_by_text("The limits of Ann.")).to_be_in_viewport()
+        page.goto(f"{page.url}#{group.open_sheet()['Bo']['id']}-written1")
+        expect(page.get_by_text("The advice of Bo.")).to_be_in_viewport()
+
+    def test_a_drafts_ticks_follow_a_corrected_rubric(self, group, visit):
+        card(page := visit(), "Ann").get_by_label("Gives the threshold").check()
+        group.correct(task(), advice("| Is brief | 1 |", ASSUMPTION, THRESHOLD), limits())
+        group.mark()
+        page.reload()
+        boxes = card(page, "Ann").get_by_role("checkbox").all()
+        assert [box.is_checked() for box in boxes] == [False, False, True]
+        page.get_by_role("button", name="Keep this mark").click()
+        assert hand_over(group, download(page)).cells("Ann", "written1 status") == ("2", "marked")
+        assert ticked(group.feedback("Ann")) == ["Gives the threshold"]
+
+    def test_only_ones_own_impossible_mark_stops_a_save(self, group, visit):
+        group.enter("Ann", written1=3)
+        group.correct(task(), advice(THRESHOLD), limits())
+        group.mark()
+        give(page := visit(), "Bo", 9)
+        page.get_by_role("combobox").select_option("written2")
+        give(page, "Bo", 4)
+        page.get_by_role("button", name="Save the marks").click()
+        expect(card(page, "Bo").get_by_role("spinbutton")).to_have_value("9")
+        give(page, "Bo", 2)
+        assert hand_over(group, download(page))["Bo"]["total"] == "8"

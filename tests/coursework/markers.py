@@ -19,6 +19,11 @@ from coursework.__main__ import main
 DRAFT_IDS = (f"draft{k}" for k in itertools.count())
 
 
+def ticked(letter):
+    """The lines of a rubric that have a tick in the feedback. A part's tick is in bold."""
+    return re.findall(r"(?<!<b>)✓ ([^<]*)", letter)
+
+
 class Killed(BaseException):
     """Stands for a kill. No handler in the program catches it."""
 
@@ -171,13 +176,18 @@ class OpenPage:
     def __init__(self, out, marker):
         self.out, self.marker, self.drafts = out, marker, {}
         page = (out / "written-answers.html").read_text("utf-8")
-        found = re.findall(r'<section id="(\w+)" data-about="([^"]*)"', page)
-        cards = [json.loads(html.unescape(about)) | {"row": row} for row, about in found]
-        self.cards = {card["student"]: card for card in cards}
+        abouts = re.findall(r'data-about="([^"]*)"', page)
+        about_page, *self.all_cards = (json.loads(html.unescape(about)) for about in abouts)
+        self.chapter = about_page["chapter"]
+        self.cards = {card["student"]: card for card in self.all_cards}  # the last of each
+
+    def card(self, name, field):
+        (card,) = (c for c in self.all_cards if c["student"] == name and field in c["fields"])
+        return card
 
     def type(self, name, ticks=(), **fields):
-        card = self.cards[name]
         for field, value in fields.items():
+            card = self.card(name, field)
             previous = self.drafts.get((name, field))
             seen = [*previous["replaces"], previous["id"]] if previous else []
             self.drafts[name, field] = {
@@ -190,10 +200,12 @@ class OpenPage:
                 "answer": card["answer"],
                 "replaces": card["fields"][field]["entries"] + seen,
             }
+            if field == card["markField"]:
+                self.drafts[name, field] |= {"rubric": card["rubric"], "out_of": card["outOf"]}
         return self
 
     def download(self):
-        saved = {"format": 2, "chapter": "01_derivation", "marker": self.marker}
+        saved = {"format": 2, "chapter": self.chapter, "marker": self.marker}
         return json.dumps(saved | {"entries": list(self.drafts.values())})
 
     def save(self, name="written-marks.json"):

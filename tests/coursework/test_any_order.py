@@ -12,6 +12,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 import pytest
+from exams import Exam, advice, limits, task
 from hypothesis import HealthCheck, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import (
@@ -24,7 +25,7 @@ from hypothesis.stateful import (
 from markers import Class, killed_at
 
 FIRST, LATE = ["Ann", "Bo"], ["Cy", "Di"]
-COLUMNS = ["written", "comment", "adjustment", "task1", "Tutor"]
+ON_SHEET_ONLY = ["adjustment", "task1", "Tutor"]
 # Every value is 0.001, 0.002, ..., alone or in a sentence, and so is a valid mark in any column.
 VALUE = re.compile(r"0\.\d+")
 picks = st.integers(0, 99)
@@ -47,21 +48,27 @@ class Copy:
     typed: dict = field(default_factory=dict)
 
 
-def values_in(sheet):
+def is_text(column):
+    return column.startswith("comment") or column == "Tutor"
+
+
+def values_in(sheet, columns):
     return {
         (name, column): frozenset(VALUE.findall(sheet[name].get(column, "")))
         for name in sheet.column("student")
-        for column in COLUMNS
+        for column in columns
     }
 
 
 class Marking(RuleBasedStateMachine):
     cache = None  # of results, kept between examples so that each notebook is run once
+    on_page = ["written", "comment"]
+    columns = [*on_page, *ON_SHEET_ONLY]
 
     @initialize()
     def begin(self):
         self.home = Path(tempfile.mkdtemp())
-        self.group = Class(self.home, [])
+        self.group = self.new_class()
         for name in FIRST:
             self.hand_in(name, f"{name}.ipynb")
         shutil.copytree(self.cache, self.group.out / ".results")
@@ -81,6 +88,9 @@ class Marking(RuleBasedStateMachine):
             shutil.copytree(self.group.out / ".results", self.cache, dirs_exist_ok=True)
             shutil.rmtree(self.home)
 
+    def new_class(self):
+        return Class(self.home, [])
+
     def hand_in(self, name, file, answer="First."):
         self.group.hand_in(name, file, written=answer, solve=False)
 
@@ -90,28 +100,29 @@ class Marking(RuleBasedStateMachine):
         saw = copy.shown[student, column] | ({earlier.value, *earlier.saw} if earlier else set())
         typed = Typed(student, column, next(self.numbers), saw)
         copy.typed[student, column] = self.everything[typed.value] = typed
-        return f"See {typed.value}" if column in ("comment", "Tutor") else float(typed.value)
+        return f"See {typed.value}" if is_text(column) else float(typed.value)
 
     @rule()
     def open_sheet(self):
         # marks.csv may be someone's saved copy, so this is the sheet as the last run wrote it.
         view = self.group.open_sheet()
         view.header, view.rows = list(self.last.header), [list(row) for row in self.last.rows]
-        self.sheets.append(Copy(view, values_in(view)))
+        self.sheets.append(Copy(view, values_in(view, self.columns)))
 
     @precondition(lambda self: not self.perhaps - self.delivered)
     @rule()
     def open_page(self):
-        self.pages.append(Copy(self.group.open_page(), values_in(self.last)))
+        self.pages.append(Copy(self.group.open_page(), values_in(self.last, self.columns)))
 
     @rule(
         which=picks,
         who=picks,
-        column=st.sampled_from(COLUMNS),
+        column=picks,
         file=st.sampled_from(["marks.csv", "marks.csv", "marks (1).csv"]),
         header_at=st.integers(0, 2),
     )
     def type_and_save_sheet(self, which, who, column, file, header_at):
+        column = self.columns[column % len(self.columns)]
         copy = self.sheets[which % len(self.sheets)]
         names = sorted(copy.view.column("student"))
         student = names[who % len(names)]
@@ -125,8 +136,9 @@ class Marking(RuleBasedStateMachine):
         copy.view.save()
         self.waiting["marks.csv"] = set(copy.typed.values())
 
-    @rule(which=picks, who=picks, column=st.sampled_from(COLUMNS[:2]), at_once=st.booleans())
+    @rule(which=picks, who=picks, column=picks, at_once=st.booleans())
     def type_and_download(self, which, who, column, at_once):
+        column = self.on_page[column % len(self.on_page)]
         copy = self.pages[which % len(self.pages)]
         names = sorted(copy.view.cards)
         student = names[who % len(names)]
@@ -165,7 +177,7 @@ class Marking(RuleBasedStateMachine):
         self.last = self.group.mark()
         self.delivered |= set().union(*self.waiting.values())
         self.waiting = {}
-        shown = values_in(self.last)
+        shown = values_in(self.last, self.columns)
         self.check_nothing_is_lost(shown)
         self.check_nothing_is_misplaced(shown)
 
@@ -182,16 +194,34 @@ class Marking(RuleBasedStateMachine):
             row = self.last[student]
             if len(values) > 1:
                 assert f"Conflict for {student} ({row['file']}): {column} is" in self.group.said
-                assert column in ("comment", "Tutor") or row["total"] == ""
+                assert is_text(column) or row["total"] == ""
             elif values:  # a value in force must not be one that a later entry replaced
                 assert not any(values <= typed.saw for typed in self.delivered)
 
 
+class MarkingTwoAnswers(Marking):
+    on_page = ["written1", "written2", "comment1", "comment2"]
+    columns = [*on_page, "comment", *ON_SHEET_ONLY]
+
+    def new_class(self):
+        return Exam(self.home, task(), advice(), limits(), names=[])
+
+    def hand_in(self, name, file, answer="First."):
+        self.group.hand_in(name, file, limits=answer)
+
+    def check_nothing_is_misplaced(self, shown):
+        super().check_nothing_is_misplaced(shown)
+        for student in self.last.column("student"):
+            if not (shown[student, "written1"] and shown[student, "written2"]):
+                assert self.last[student]["total"] == ""
+
+
 @pytest.mark.usefixtures("shared_graders")
-def test_every_entry_is_in_force_replaced_or_reported(tmp_path):
-    Marking.cache = tmp_path
+@pytest.mark.parametrize("machine", [Marking, MarkingTwoAnswers])
+def test_every_entry_is_in_force_replaced_or_reported(tmp_path, machine):
+    machine.cache = tmp_path
     run_state_machine_as_test(
-        Marking,
+        machine,
         settings=settings(
             max_examples=40, stateful_step_count=40, suppress_health_check=list(HealthCheck)
         ),

@@ -12,6 +12,7 @@ import pytest
 from returned import (
     FIRST,
     LOSES_3,
+    NO_N,
     enter,
     feedback,
     lay_out,
@@ -57,7 +58,7 @@ def test_a_name_outside_the_code_page_of_the_output_is_printed_as_an_escape(tmp_
 
 def returned_files():
     stripped, colab, deleted = (
-        notebook(answer2=LOSES_3, written="My view."),
+        notebook(answer2=NO_N, written="My view."),
         notebook(),
         notebook(answer2=LOSES_3),
     )
@@ -122,7 +123,7 @@ def returned(tmp_path_factory):
         ("lee_LATE_11_22_assignment_01.ipynb", "lee", "replaced", "16"),
         ("deleted.ipynb", "deleted", "duplicate", "13"),
         ("copy.ipynb", "copy", "duplicate", "13"),
-        ("stripped.ipynb", "stripped", "metadata stripped", "13"),
+        ("stripped.ipynb", "stripped", "metadata stripped", "14"),
         ("signed.ipynb", f"'{HOSTILE}", "marked", "14"),
         ("loop.ipynb", "loop", "timed out", "14"),
         ("crash.ipynb", "crash", "kernel died", ""),
@@ -142,7 +143,7 @@ def test_feedback_gives_the_hint_and_keeps_text_as_text(returned):
     def letter(file):
         return feedback(returned, sheet(returned)[file])
 
-    assert "Did you divide by N?" in letter("stripped.ipynb")
+    assert "Divide the rate of infection by N." in letter("stripped.ipynb")
     assert "My view." in letter("stripped.ipynb")
     assert "copy.ipynb" not in letter("deleted.ipynb")
     for page in (

@@ -5,7 +5,7 @@ import json
 import shutil
 
 import pytest
-from markers import Class
+from markers import Class, ticked
 from returned import LOSES_3, lay_out, zipped
 
 NAMES = ["Ann", "Bo", "Cy"]
@@ -130,7 +130,7 @@ def test_markers_who_agree_on_the_mark_but_not_the_ticks(group):
     group.open_page().type("Ann", [2], written=1).save("written-marks-b.json")
     row = group.mark()["Ann"]
     assert (row["total"], row["status"]) == ("17", "marked") and "ticked" in row["details"]
-    assert "✓" not in group.feedback("Ann")
+    assert not ticked(group.feedback("Ann"))
 
 
 @pytest.mark.parametrize("sent", ["page", "marks.csv", "record.jsonl"])
@@ -234,7 +234,7 @@ def test_the_record_alone_restores_everything(group):
             shutil.rmtree(path) if path.is_dir() else path.unlink()
     after = group.mark()
     assert (after.header, after.rows) == (before.header, before.rows)
-    assert after["Ann"]["status"] == "changed" and group.feedback("Ann").count("✓") == 2
+    assert after["Ann"]["status"] == "changed" and len(ticked(group.feedback("Ann"))) == 2
 
 
 def test_a_damaged_record_stops_the_run_and_the_sheet_can_begin_a_new_one(group):

@@ -60,7 +60,7 @@ def result_of(book):
 
 def shown(book):
     """The answer's words, with each picture's base 64 and each note as "NOTE", in their order."""
-    page = BeautifulSoup(typeset_answer(result_of(book)), "html.parser")
+    page = BeautifulSoup(typeset_answer(result_of(book), 0), "html.parser")
     for image in page("img"):
         image.replace_with(f" {image['src'].partition(',')[2]} ")
     for note in page("mark"):
@@ -96,8 +96,7 @@ def decoded(content):
 def test_a_picture_is_shown_in_its_place(name, reference):
     book = answered(f"Before {reference} after", {name: RED} if name else None)
     assert shown(book) == ["Before", RED, "after"]
-    assert result_of(book).written == f"Before {reference} after"
-    assert len(result_of(book).written_pictures) == 1
+    assert result_of(book).reply(0).text == f"Before {reference} after"
 
 
 def test_two_cells_may_each_have_a_picture_of_one_name():
@@ -109,7 +108,7 @@ def test_two_cells_may_each_have_a_picture_of_one_name():
 
 def test_a_picture_pasted_into_the_question_is_shown():
     book = notebook(written="YOUR ANSWER HERE")
-    assert typeset_answer(result_of(book)) == ""
+    assert typeset_answer(result_of(book), 0) == ""
     question = book["cells"][book["cells"].index(cell_of(book, "written")) - 1]
     question["source"] += "\n\n![](attachment:a.png)"
     question["attachments"] = {"a.png": {"image/png": [RED[:20], RED[20:]]}}
@@ -191,13 +190,13 @@ def test_hiding_a_name_neither_spoils_a_picture_nor_lets_the_name_through(monkey
     book = answered(f"{text} ![](/home/annabel/a.png)", {"Annabel.png": RED}, name="Annabel")
     cell_of(book, "name")["source"] = f"NAME = 'Annabel {by_chance}'"
     assert shown(book) == ["[name]", RED, content, "NOTE"]
-    assert "annabel" not in typeset_answer(result_of(book)).lower()
+    assert "annabel" not in typeset_answer(result_of(book), 0).lower()
 
 
 def test_the_fingerprint_is_the_texts_unless_there_are_attachments():
     text = f"So ![](attachment:a) ![](data:image/png;base64,{RED})"
     plain, red, again, blue = (
-        result_of(answered(text, attachments)).answer_fingerprint
+        result_of(answered(text, attachments)).answer_fingerprint(0)
         for attachments in (None, {"a": RED}, {"a": RED}, {"a": BLUE})
     )
     assert plain == hashlib.sha256(text.encode()).hexdigest()[:16]
@@ -210,7 +209,7 @@ PIECES += ["<script>", "![](//example.org/<b>)", "&#xF0001;", "\U000f0001", r"\g
 
 @given(st.lists(st.sampled_from(PIECES), min_size=1, max_size=9).map("".join))
 def test_whatever_is_typed_the_attachment_is_shown_and_nothing_can_act(text):
-    html = typeset_answer(result_of(answered(f"So\n{text}", {"a": RED})))
+    html = typeset_answer(result_of(answered(f"So\n{text}", {"a": RED})), 0)
     page = BeautifulSoup(html, "html.parser")
     assert {image["src"] for image in page("img")} == {f"data:image/png;base64,{RED}"}
     assert len(page("img")) <= max(1, text.count("attachment:a"))

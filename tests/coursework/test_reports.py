@@ -6,7 +6,7 @@ from html.parser import HTMLParser
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from returned import FIRST, LOSES_3, lay_out, marked, marks_of, signed
+from returned import FIRST, NO_N, lay_out, marked, marks_of, signed
 
 from coursework.assignments.catalogue import versions
 from coursework.marks.pages.text import MATHML, typeset
@@ -47,8 +47,8 @@ def test_the_class_report(tmp_path):
         "the ship had {} passengers and its doctor counted only those who were ill on each morning"
     )
     essay += " so the peak says little about how many {} in the end across the whole of the voyage"
-    model = versions(FIRST)[0].written.source
-    blank = {"solve": False, "answer2": LOSES_3}
+    model = versions(FIRST)[0].written_answers[0].model
+    blank = {"solve": False, "answer2": NO_N}
     files = {
         "a.ipynb": signed("A", written=essay.format(3000, "fell ill"), **blank),
         "b.ipynb": signed("B", written=essay.format("many", "Fell Ill") + " I think.", **blank),
@@ -63,16 +63,16 @@ def test_the_class_report(tmp_path):
             else cell["source"]
         )
     rows = marked(folder := lay_out(tmp_path / "in", files))
-    assert [row["automatic"] for row in rows.values()] == ["0", "0", "0", "16"]
+    assert [row["automatic"] for row in rows.values()] == ["1", "1", "1", "16"]
     html = (marks_of(folder) / "report.html").read_text("utf-8")
     lines = {
         " ".join(re.sub("<[^>]*>", " ", row).split()) for row in re.split("<tr>|</table>", html)
     }
-    assert {"1 25% 3", "2 25% 0 Did you divide by N? (3)"} <= lines
+    assert {"2a 100% 0", "2b 25% 0 Divide the rate of infection by N. (3)", "3a 25% 3"} <= lines
     pairs = {line.rpartition(" ")[0] for line in lines if line.endswith("%")}
     assert pairs == {
         "A B written answer",
         "D the model answer written answer",
         "D the model answer code",
     }
-    assert "mean 4.0, median 0, from 0 to 16" in html
+    assert "mean 4.8, median 1, from 1 to 16" in html

@@ -4,6 +4,7 @@ import shutil
 from pathlib import Path
 
 import pytest
+from markers import ticked
 from returned import feedback, marked
 
 pytestmark = pytest.mark.usefixtures("shared_graders")
@@ -46,7 +47,7 @@ def test_a_released_folder_opens_whole(release, expected, tmp_path):
 
 def test_ticks_of_the_second_release_stay_in_the_feedback(tmp_path):
     rows = marked(folder := stored_class("15dc4b6", tmp_path), by="student")
-    assert [feedback(folder, rows[f"Student {name}"]).count("✓") for name in "ABC"] == [2, 0, 1]
+    assert [len(ticked(feedback(folder, rows[f"Student {name}"]))) for name in "ABC"] == [2, 0, 1]
 
 
 def test_a_record_of_the_first_format_opens_whole(tmp_path):
@@ -60,4 +61,20 @@ def test_a_record_of_the_first_format_opens_whole(tmp_path):
         "Student D": ("conflict", "16", "CONFLICT: 1 or 2", "", "", "", ""),
         "Student F": ("no file", "", "", "", "9", "", ""),
     }
-    assert feedback(folder, rows["Student A"]).count("✓") == 2
+    assert len(ticked(feedback(folder, rows["Student A"]))) == 2
+
+
+def test_a_folder_with_two_written_answers_opens_whole(tmp_path):
+    """Bo's first mark is only in the sheet so far, and his second only in the page's file."""
+    shutil.copytree(STORED / "two-answers", tmp_path, dirs_exist_ok=True)
+    columns = "status automatic written1 written2 total comment1 comment2 Tutor".split()
+    for _ in range(2):
+        rows = marked(tmp_path / "in", chapter=str(tmp_path / "exam.ipynb"), by="student")
+        assert {name: tuple(row[column] for column in columns) for name, row in rows.items()} == {
+            "Ann": ("marked", "2", "2", "4.5", "8.5", "Très clair.", "", ""),
+            "Bo": ("marked", "0", "1.5", "3", "4.5", "", "Say why.", "X"),
+            "Cy": ("conflict", "2", "CONFLICT: 1 or 2", "", "", "", "", ""),
+            "Di": ("changed", "2", "3", "1", "6", "", "", ""),
+        }
+        assert ticked(feedback(tmp_path / "in", rows["Ann"])) == ["Gives the threshold"]
+        assert "written2" in rows["Di"]["details"] and "written1" not in rows["Di"]["details"]
