@@ -199,9 +199,10 @@ def row_without_file(
     A row that the lecturer added follows a correction of the assignment's marks. One whose file has
     gone keeps the maxima with which its scores were found.
     """
-    maxima = maxima_of(assignment)
-    if last.cell("file") or last.maxima.keys() != maxima.keys():
-        maxima = last.maxima
+    present = maxima_of(assignment)
+    # Equal maxima are not exchanged, since a revision's hash tells 4 from 4.0.
+    is_corrected = present.keys() == last.maxima.keys() and present != last.maxima
+    maxima = present if is_corrected and not last.cell("file") else last.maxima
     values: Row = {column: identifying(last, column, record) for column in IDENTIFYING}
     values |= {"out of": total_of(maxima), "file": last.cell("file"), "id": last.row}
     answers = {column: last.answer_in(column) for column in written_columns(maxima)}

@@ -87,9 +87,9 @@ class Exam(Class):
         """Write the source and remember it as released, without the time that checking takes."""
         self.correct(*sections)
         (self.handed_out,) = current_versions(str(self.source))
-        remember(self.handed_out, handout(self.handed_out), [])
+        remember(self.handed_out, handout(self.handed_out), [], {})
 
-    def hand_in(self, name, file=None, **sources):
+    def hand_in(self, name, /, file=None, **sources):
         answers = {id: f"The {id} of {name}." for id in ("advice", "limits", "essay")}
         signature = {"name": f'NAME = "{name}"\nID = "{self.IDS[name]}"'}
         book = filled_in(self.handed_out, **(signature | answers | sources))

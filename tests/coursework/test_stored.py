@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 from markers import ticked
-from returned import feedback, marked
+from returned import feedback, marked, sheet
 
 pytestmark = pytest.mark.usefixtures("shared_graders")
 STORED = Path(__file__).with_name("stored")
@@ -62,6 +62,14 @@ def test_a_record_of_the_first_format_opens_whole(tmp_path):
         "Student F": ("no file", "", "", "", "9", "", ""),
     }
     assert len(ticked(feedback(folder, rows["Student A"]))) == 2
+
+
+def test_a_row_that_has_not_changed_keeps_its_revision(tmp_path):
+    shutil.copytree(STORED / "15dc4b6" / "returned", tmp_path / "returned")
+    before = sheet(folder := stored_class("record-1", tmp_path), by="student")
+    after = marked(folder, by="student")
+    for name in ("Student A", "Student D", "Student F"):
+        assert after[name]["row revision"] == before[name]["row revision"]
 
 
 def test_a_folder_with_two_written_answers_opens_whole(tmp_path):
