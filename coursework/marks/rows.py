@@ -81,7 +81,9 @@ class SheetRow:
     @property
     def fault(self) -> str:
         """How the lecturer's own code failed for this student, on one line. It is not for them."""
-        return " ".join(self.result.fault.split()) if self.result else ""
+        return (
+            self.result.student.hidden(" ".join(self.result.fault.split())) if self.result else ""
+        )
 
     @property
     def above_maximum(self) -> list[str]:
