@@ -15,8 +15,8 @@ MODULES = {
     for package in (PACKAGE, PACKAGE.with_name("coursework"))
     for path in listed(package, "**/*.py")
 }
-COURSEWORK_LAYERS = "text files storage checks assignments platforms intake autograde marks".split()
-COURSEWORK_LAYERS += ["checking", "releasing", "marking", "__main__", "__init__"]
+COURSEWORK_LAYERS = "extra text files storage checks assignments platforms intake".split()
+COURSEWORK_LAYERS += "autograde marks checking releasing marking __main__ __init__".split()
 ENGINE_LAYERS = ["types", "progress", "symbolic", "model", "solvers", "analysis"]
 
 

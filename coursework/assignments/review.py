@@ -8,6 +8,7 @@ import contextlib
 import re
 from collections.abc import Iterator
 
+from sirlib.data.catalogue import bundled
 from sirlib.data.folders import listed
 
 from ..checks import __all__ as TOOLS
@@ -162,6 +163,8 @@ def _unstable_data(assignment: Assignment) -> Iterator[str]:
 def _shared_seeds(assignment: Assignment) -> Iterator[str]:
     """Find a seed that another notebook has too, which gives each student the same draws again."""
     ours = {seed for cell in assignment.cells for seed in _seeds(cell.source)}
+    if ours & _seeds((bundled("chapters") / "own_assignment.md").read_text(encoding="utf-8")):
+        yield "a seed in own_random is printed in the book, where students can read it. Change it."
     public = [STARTER, *listed(catalogue.EXAMPLES, "*.ipynb")]
     for path in [*public, *listed(assignment.path.parent, "*.ipynb")] if ours else []:
         with contextlib.suppress(ValueError, OSError):

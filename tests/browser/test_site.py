@@ -193,7 +193,8 @@ def test_in_the_dark_figures_and_explorers_are_dark(site, open_page):
 def test_no_coursework_is_published(site):
     assert list((ROOT / "coursework" / "source").glob("*/*.ipynb"))
     for path in HTML.rglob("*"):
-        if path.suffix in (".html", ".ipynb", ".js", ".md"):
+        # One page teaches the markers, with an example of its own.
+        if path.suffix in (".html", ".ipynb", ".js", ".md") and path.stem != "own_assignment":
             assert b"### BEGIN" not in path.read_bytes(), path
 
 

@@ -75,7 +75,8 @@ def test_the_cells_on_the_books_page_make_a_sound_assignment(capsys):
     )
     main(["check", "quiz.ipynb"])
     said = capsys.readouterr().out
-    assert "quiz: 8 marks" in said and "No fault" in said and "Look at" not in said
+    assert "quiz: 8 marks" in said and "No fault" in said
+    assert said.count("Look at") == said.count("is printed in the book") == 1
 
 
 def test_a_copy_has_the_files_and_new_seeds_and_the_book_stays_as_it_was():
