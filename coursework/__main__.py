@@ -25,6 +25,9 @@ def start_new(options: argparse.Namespace) -> None:
     """Write a new source, and say what to do with it."""
     for path in (written := start(options.path, options.start_from)):
         print(path)
+    if options.start_from:
+        print("Any own_random in it has a new seed. Until you change the questions, the original's")
+        print("solutions answer them. Change the title and the model answers to match.")
     print(f"Edit it in JupyterLab, and then run: python -m coursework check {written[0]}")
 
 

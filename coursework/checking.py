@@ -62,8 +62,8 @@ def require_no_faults(assignment: Assignment, trial: Trial, graders: Graders) ->
     if trial.ids and not assignment.has_own_data:
         raise ValueError(f"--ids is of no use, since no cell of {assignment.path} uses ID")
     sample = assignment.sample_id or ""
-    faults = model_faults(assignment, sample, graders.line, trial.timeout)
-    faults += review.faults(assignment)
+    faults = review.faults(assignment)
+    faults += model_faults(assignment, sample, graders.line, trial.timeout)
     if not faults and assignment.has_secret_data:
         faults = _unrepeatable_data(assignment, graders, trial.timeout)
     if not faults:
@@ -114,7 +114,7 @@ def _blank_faults(assignment: Assignment, graders: Graders, timeout: int) -> lis
                 "have the check compare it with close, same or assert"
             )
             called = assignment.cells[part.place].called
-            faults.append(f"{called}: the blank handout earns part {part.label}. {remedy}")
+            faults.append(f"{called}: the blank handout earns task {part.label}. {remedy}")
     return faults
 
 

@@ -107,6 +107,8 @@ def _remember(assignment: Assignment, content: bytes, ids: list[str], data: OwnD
             "This handout differs from the last, so work on that one will have the status "
             "'obsolete version'. To correct a check, you need only mark again."
         )
+    elif earlier and (added := set(map(plain_id, ids)) - set(map(plain_id, earlier[0].ids))):
+        notes.append(f"IDs added: {len(added)}. Everyone else can keep the handout that they have.")
     if dropped := set(map(plain_id, earlier[0].ids if earlier else [])) - set(map(plain_id, ids)):
         notes.append(f"{len(dropped)} IDs of the last class list are not on this one.")
     return notes

@@ -81,6 +81,8 @@ def _contents(assignment: Assignment, own_data: OwnData) -> Contents:
     return Contents(
         imports=[ast.unparse(s) for s in statements if isinstance(s, (ast.Import, ast.ImportFrom))],
         parts={part.label: part.symbols for part in assignment.parts if part.is_visible},
+        asked={part.label: part.asked for part in assignment.parts},
+        written_answers=len(assignment.written_answers),
         with_hidden_tests=[part.label for part in assignment.parts if part.has_hidden_tests],
         files={
             name: base64.b64encode(file.content).decode()

@@ -64,11 +64,21 @@ class AnswerNames:
         self.answers: set[str] = set()
         self.functions: dict[str, set[str]] = {}  # the lecturer's, with the names that each uses
 
-    def take_answer(self, tree: ast.Module) -> None:
-        """Pass a cell that students fill in."""
-        for name in defined(tree):
-            self.answers.add(name)
-            self.functions.pop(name, None)
+    def take_answer(self, tree: ast.Module, handed_out: ast.Module) -> None:
+        """Pass a cell that students fill in, which they get as `handed_out`.
+
+        Its symbols stay the lecturer's, and so does a number that it gives students. Otherwise a
+        student who set mu = 0 would change the formula that their answer is compared with.
+        """
+        given = {ast.dump(statement) for statement in handed_out.body}
+        for statement in tree.body:
+            is_given_number = ast.dump(statement) in given and _assigns_numbers(statement)
+            if is_given_number or _declares_symbols(statement):
+                self.answers -= defined(statement)
+                continue
+            for name in defined(statement):
+                self.answers.add(name)
+                self.functions.pop(name, None)
 
     def take_given(self, tree: ast.Module, is_handed_out: bool) -> None:
         """Pass a cell of the lecturer's. One that students lack can compute nothing of theirs."""
@@ -99,6 +109,24 @@ def _defines_function(statement: ast.stmt) -> bool:
     """Return whether a statement only gives a name to a function."""
     is_lambda = isinstance(statement, ast.Assign) and isinstance(statement.value, ast.Lambda)
     return is_lambda or isinstance(statement, ast.FunctionDef)
+
+
+def _assigns_numbers(statement: ast.stmt) -> bool:
+    """Return whether a statement gives names to numbers, as ``beta, gamma = 0.5, 1 / 4`` does."""
+    if not isinstance(statement, ast.Assign):
+        return False
+    nodes = list(ast.walk(statement.value))
+    kinds = ast.Constant, ast.Tuple, ast.BinOp, ast.UnaryOp, ast.operator, ast.unaryop, ast.Load
+    constants = (node.value for node in nodes if isinstance(node, ast.Constant))
+    are_numbers = all(isinstance(value, (int, float)) for value in constants)
+    return are_numbers and all(isinstance(node, kinds) for node in nodes)
+
+
+def _declares_symbols(statement: ast.stmt) -> bool:
+    """Return whether a statement only gives names to sympy's symbols."""
+    if not (isinstance(statement, ast.Assign) and isinstance(statement.value, ast.Call)):
+        return False
+    return ast.unparse(statement.value.func).rpartition(".")[2] in ("symbols", "Symbol")
 
 
 def declared_symbols(code: str) -> str:

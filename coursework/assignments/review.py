@@ -48,15 +48,16 @@ def _code_cells(assignment: Assignment) -> list[Cell]:
 
 
 def _missing_imports(assignment: Assignment) -> Iterator[str]:
-    """Find a tool that a visible check uses, but that no cell which students run has imported."""
+    """Find a tool that is used, but that no cell which students run has imported."""
     known: set[str] = set()
     for cell in _code_cells(assignment):
-        if cell.handed_out is None:
-            continue
-        tree = names.parse(cell.handed_out)
-        known |= names.imported(tree) | names.defined(tree)
-        if "from coursework.checks import *" in cell.handed_out:
+        tree = names.parse(cell.source)
+        if cell.handed_out is not None:
+            shown = names.parse(cell.handed_out)
+            known |= names.imported(shown) | names.defined(shown)
+        if "from coursework.checks import *" in cell.source:
             known |= set(TOOLS)
+        known |= names.imported(tree) - names.used(names.parse(cell.handed_out or ""))
         if missing := sorted(names.used(tree) & set(TOOLS) - known):
             known |= set(missing)
             yield (
@@ -74,13 +75,13 @@ def _unasked_names(assignment: Assignment) -> Iterator[str]:
         for name in part.asked:
             if not re.search(rf"(?<!\w){re.escape(name)}(?!\w)", shown):
                 yield (
-                    f"{cell.called}: part {part.label} needs the student to define {name}, which "
+                    f"{cell.called}: task {part.label} needs the student to define {name}, which "
                     f"the handout never mentions. Ask for it in the question, or write "
                     f"model_answer.{name} if you mean the solution's"
                 )
         if not part.asked and part.points:
             yield (
-                f"{cell.called}: part {part.label} uses nothing that a solution defines, so "
+                f"{cell.called}: task {part.label} uses nothing that a solution defines, so "
                 "everyone would earn it. Check a name that the solution gives a value"
             )
 
@@ -186,7 +187,7 @@ def _readable_values(assignment: Assignment) -> Iterator[str]:
                 for expected in call.args[1:2]:
                     if (name := ast.unparse(expected)) in drawn:
                         yield (
-                            f"{assignment.cells[part.place].called}: the right answer to part "
+                            f"{assignment.cells[part.place].called}: the right answer to task "
                             f"{part.label} is {name}, which students can print. If they are to "
                             "estimate it, make the data in a ### SECRET DATA cell"
                         )

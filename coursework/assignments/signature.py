@@ -5,6 +5,7 @@ import re
 NAME = re.compile(r"""(?m)^NAME *= *(["'])(.*?)\1""")
 # An ID may have been typed as a number, or after the quotes and not between them.
 ID = re.compile(r"""(?m)^ID *= *(?:(?P<quote>["'])(?P<text>.*?)(?P=quote))? *(?P<bare>\w[\w-]*)?""")
+SHORTEST_ID = 4  # characters; a shorter text, such as 100, could well be something else
 
 
 def typed_id(code: str) -> str:
@@ -38,6 +39,24 @@ def without_id(text: str, typed: str) -> str:
     if len(characters) < 4:
         return re.sub(rf"(?i)(\bID\b\W*(?:is\W+)?)(?:{'|'.join(forms)})\b", r"\1[ID]", text)
     return re.sub(rf"(?i)(?<!\d)(?:{'|'.join(forms)})(?!\d)", "[ID]", text)
+
+
+def is_one_slip(typed: str, meant: str) -> bool:
+    """Return whether one character was changed, added or dropped, or two neighbours exchanged.
+
+    Short IDs are never taken for slips, since nearly any two of them would be.
+
+    >>> is_one_slip("12435", "12345"), is_one_slip("1235", "12345"), is_one_slip("54321", "12345")
+    (True, True, False)
+    """
+    if typed == meant or len(meant) < SHORTEST_ID:
+        return False
+    while typed and meant and typed[0] == meant[0]:
+        typed, meant = typed[1:], meant[1:]
+    is_changed = typed[1:] == meant[1:]
+    is_added_or_dropped = typed[1:] == meant or typed == meant[1:]
+    is_exchanged = typed[:2] == meant[:2][::-1] and typed[2:] == meant[2:]
+    return is_changed or is_added_or_dropped or is_exchanged
 
 
 def is_only_signature(code: str) -> bool:

@@ -300,7 +300,7 @@ class _Reader:
                 continue
             tree = names.parse(cell.source)
             if cell.role == "answer":
-                answers.take_answer(tree)
+                answers.take_answer(tree, names.parse(cell.handed_out or ""))
             elif cell.role != "check":
                 answers.take_given(tree, is_handed_out=cell.role in ("given", "name"))
             if cell.role in ("given", "answer"):
@@ -338,9 +338,10 @@ class _Reader:
         written = [section for section in self.sections if section.heading.kind == WRITTEN]
         for k, section in enumerate(written):
             cells = [self.cells[place] for place in section.places]
+            reply = [cell.role for cell in cells].index("written")
             self.written_answers[k] = self.written_answers[k]._replace(
-                question="\n\n".join(c.handed_out or "" for c in cells if c.role == "text"),
-                model=next(cell.source for cell in cells if cell.role == "written"),
+                question="\n\n".join(c.handed_out or "" for c in cells[:reply] if c.role == "text"),
+                model=cells[reply].source,
             )
 
 

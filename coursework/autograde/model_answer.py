@@ -78,7 +78,7 @@ def _failed_parts(assignment: Assignment, graded: Graded) -> list[str]:
     )
     return [
         f"{assignment.cells[part.place].called}: typed into the handout, the model answer fails "
-        f"part {part.label}: {'; '.join([hint.rstrip('.'), *evidence])}. {remedy}"
+        f"task {part.label}: {'; '.join([hint.rstrip('.'), *evidence])}. {remedy}"
         for part, hint, evidence in zip(
             assignment.parts, graded["hints"], graded["evidence"], strict=True
         )

@@ -55,7 +55,7 @@ def check_model(assignment: Assignment, line: Line, timeout: float) -> None:
             lines = [f" at line {number}" for number in reply.get("lines", [])[-1:]]
             raise _fault(
                 cell,
-                f"the model answer fails part {part.label}{''.join(lines)}: "
+                f"the model answer fails task {part.label}{''.join(lines)}: "
                 f"{'; '.join([*evidence, hint.rstrip('.')])}. Correct the solution or the check",
             )
 

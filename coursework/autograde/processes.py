@@ -12,6 +12,7 @@ import tempfile
 import threading
 import time
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -115,6 +116,8 @@ class Confined:
         """Prepare a sandbox that hides the `private` folders. It starts when first needed."""
         self.command = bubblewrap(private)
         self.process: Any = None
+        # A sandbox dies with the thread that started it, and a caller's thread may end sooner.
+        self.starter = ThreadPoolExecutor(1)
 
     def _start(self) -> None:
         """Start the sandbox and wait for its worker, or raise `Unavailable`."""
@@ -152,7 +155,7 @@ class Confined:
         if self.process and self.process.poll() is not None:  # it died between two submissions
             self.close()
         if not self.process:
-            self._start()
+            self.starter.submit(self._start).result()
         ours, theirs = socket.socketpair()
         with ours, theirs:
             socket.send_fds(self.control, [b"begin"], [theirs.fileno()])

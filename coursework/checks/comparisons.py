@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
+from .labels import labels_of, orderings, values_of
 from .showing import MOST_ITEMS, is_function, shown
 
 POINTS_TRIED = 5  # at which two formulas must agree
@@ -46,7 +47,8 @@ def close(
     Parameters
     ----------
     got, expected : number or array_like
-        The student's answer, and the right one.
+        The student's answer, and the right one. Dictionaries and pandas objects that have the same
+        labels are compared label by label.
     what : str, optional
         The name of what is compared, such as "the peak", with which a failure's message begins.
     rtol, atol : float or array_like
@@ -63,24 +65,26 @@ def close(
     coursework.checks.comparisons.Mismatch: R0: got 0.25, expected 4. Is the ratio upside down?
     """
     _require_name(what, "close")
-    expected = np.asarray(expected, dtype=float)
-    numbers = _as_numbers(got)
-    if numbers is not None and numbers.shape == (1,) and expected.ndim == 0:
-        numbers = numbers.reshape(())  # as scipy's minimize and fsolve return a single unknown
 
     def agrees_with(other: Any) -> bool:
         """Return whether the answer is this one, within the tolerance."""
-        other = np.asarray(other, dtype=float)
-        if numbers is None or numbers.shape != other.shape:
-            return False
-        return bool(np.allclose(numbers, other, rtol=rtol, atol=atol))
+        wanted = np.asarray(values_of(other), dtype=float)
+        for ordered in orderings(got, other):
+            numbers = _as_numbers(ordered, wanted)
+            has_shape = numbers is not None and numbers.shape == wanted.shape
+            if has_shape and np.allclose(numbers, wanted, rtol=rtol, atol=atol):
+                return True
+        return False
 
     if agrees_with(expected):
         return
-    if numbers is None:
-        difference = f"got {shown(got)}, expected {shown(expected)}"
+    wanted = np.asarray(values_of(expected), dtype=float)
+    if (numbers := _as_numbers(orderings(got, expected)[0], wanted)) is None:
+        difference = f"got {shown(got)}, expected {shown(wanted)}"
     else:
-        difference = _numerical_difference(numbers, expected, rtol, atol)
+        difference = _numerical_difference(numbers, wanted, rtol, atol)
+    if labels := labels_of(expected):
+        difference += f", for the labels {shown(labels)}"
     raise Mismatch(what, difference, _hint(got, slips, agrees_with))
 
 
@@ -165,12 +169,18 @@ def _require_name(what: Any, function: str) -> None:
         )
 
 
-def _as_numbers(value: Any) -> Any:
-    """Return a value as an array of floats, or None if it is not made of numbers."""
+def _as_numbers(value: Any, expected: Any) -> Any:
+    """Return a value as an array of floats, or None if it is not made of numbers.
+
+    An array of one entry stands for an expected number, since scipy's solvers return one so.
+    """
     try:
-        return None if value is None else np.asarray(value, dtype=float)
+        numbers = np.asarray(value, dtype=float)
     except (TypeError, ValueError):
         return None
+    if value is None:
+        return None
+    return numbers.reshape(()) if numbers.shape == (1,) and expected.ndim == 0 else numbers
 
 
 def _numerical_difference(got: Any, expected: Any, rtol: Any, atol: Any) -> str:

@@ -21,6 +21,7 @@ PACKAGES = {
     *"numpy scipy sympy mpmath matplotlib mpl_toolkits pandas openpyxl networkx".split(),
     *"sirlib coursework IPython ipywidgets tqdm".split(),
 }
+STUB_NAMES = ("NotImplementedError",)  # all that a function uses, until it is filled in
 CLASS_LIST_SEED = "class list"
 
 
@@ -34,6 +35,8 @@ class Contents(TypedDict):
 
     imports: list[str]
     parts: dict[str, str]
+    asked: dict[str, list[str]]  # for every part, the names that its check needs
+    written_answers: int
     with_hidden_tests: list[str]  # the labels of the parts of which marking tests more
     files: dict[str, str]
     own_data: dict[str, dict[str, Any]]
@@ -97,7 +100,7 @@ class Handout:
         def run(function: Any) -> None:
             """Run the check on a copy of the student's names, so that it changes none of them."""
             if label not in self.contents["parts"]:
-                print(f"Task {label}: this part is checked only in marking.")
+                print(f"Task {label}: {self._unchecked_state(label, function.__globals__)}")
                 return
             names = self._names_for(label, function.__globals__)
             try:
@@ -111,6 +114,15 @@ class Handout:
                 print(f"Task {label}: the check passed.{more}", flush=True)
 
         return run
+
+    def _unchecked_state(self, label: str, theirs: dict[str, Any]) -> str:
+        """Say what can be seen of a part whose tests are all hidden: whether it has an answer."""
+        for name in self.contents["asked"][label]:
+            if name not in theirs:
+                return f"NOT ANSWERED, since {name} is not defined."
+            if getattr(getattr(theirs[name], "__code__", None), "co_names", ()) == STUB_NAMES:
+                return f"NOT ANSWERED, since {name} is not written yet."
+        return "this part is checked only in marking."
 
     def _names_for(self, label: str, theirs: dict[str, Any]) -> dict[str, Any]:
         """Return the student's names, with the built-ins and our imports as they first were."""
@@ -129,14 +141,19 @@ class Handout:
             print(f"ID: {names['ID'] or 'MISSING. Fill it in near the top.'}")
         latest, words = dict(self.results), {True: "passed", False: "FAILED", None: "NOT RUN"}
         labels = list(self.contents["parts"])
-        for label in labels:
-            print(f"Task {label}: {words[latest.get(label)]}")
+        for label in self.contents["asked"]:
+            is_checked = label in labels
+            state = words[latest.get(label)] if is_checked else self._unchecked_state(label, names)
+            print(f"Task {label}: {state}")
         order = [labels.index(label) for label, _ in self.results]
         if order != sorted(set(order)):
             print("Some checks were run twice, or out of order. The marker runs each cell")
             print("once, from the top, so restart the kernel and do the same.")
         self._report_needs(names.get("In", []))
-        print("Marking may test more than these checks, and a person reads any written answer.")
+        if self.contents["with_hidden_tests"]:
+            print("Marking tests more than these checks do.")
+        if count := self.contents["written_answers"]:
+            print(f"Written answers: {count}. See that none still reads YOUR ANSWER HERE.")
         print("Save the notebook, and hand in the .ipynb file.")
 
     def _report_needs(self, cells: list[str]) -> None:

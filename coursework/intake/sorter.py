@@ -17,6 +17,7 @@ from .pictures import Passage
 
 SMALL_PNG = re.compile(r"iVBORw0KGg[A-Za-z0-9+/=\n]{1,300000}")  # in base 64
 SUPPLIED = "given", "secret data", "tools", "final"  # the roles of code that students only run
+LEAST_WORDS_IN_FOREIGN = 8
 
 Step = dict[str, Any]  # code for the worker to run: its `kind`, its `source`, and more for a check
 
@@ -29,9 +30,11 @@ class Sorter:
     and `edited` those whose code the student changed.
     """
 
-    def __init__(self, assignment: Assignment) -> None:
-        """Index the handout's cells by name, by id and by text."""
+    def __init__(self, assignment: Assignment, is_foreign: bool) -> None:
+        """Index the handout's cells. The notebook `is_foreign` if it began as another version."""
         self.assignment = assignment
+        # Where its questions are worded otherwise, a few differing words are no reply.
+        self.least_words = LEAST_WORDS_IN_FOREIGN if is_foreign else 1
         cells = {k: cell for k, cell in enumerate(assignment.cells) if cell.handed_out is not None}
         self.handed_out = [cell.handed_out for cell in assignment.cells]
         self.by_name = {cell.name: k for k, cell in cells.items() if cell.name}
@@ -62,12 +65,15 @@ class Sorter:
         else:
             self.pictures += filter(SMALL_PNG.fullmatch, cell.figures)
 
+    def _written_here(self) -> int | None:
+        """Return the index of the written answer within which the present place lies, if any."""
+        questions = enumerate(self.assignment.written_answers)
+        return next((k for k, question in questions if self.place in question.places), None)
+
     def _reply_here(self) -> list[Passage] | None:
-        """Return the passages of the written answer within which the present place lies, if any."""
-        for question, reply in zip(self.assignment.written_answers, self.replies, strict=True):
-            if self.place in question.places:
-                return reply
-        return None
+        """Return the passages of that written answer, or None if there is none."""
+        index = self._written_here()
+        return None if index is None else self.replies[index]
 
     def _take_text(self, cell: Returned, original: Cell | None) -> None:
         """Sort what was typed into a cell, which began as `original` unless it was added."""
@@ -81,9 +87,11 @@ class Sorter:
         elif role in SUPPLIED and is_code:
             self.after[self.place].append({"kind": "added", "source": source, "ours": ours})
         elif role == "text" and reply is not None:
-            reply.append(Passage(_added_to(ours, text), cell.attachments, []))
+            reply.append(Passage(_added_to(ours, text, self.least_words), cell.attachments, []))
         elif is_code and role not in ("written", "text"):
-            self.after[self.place].append({"kind": "own", "source": source})
+            self.after[self.place].append(
+                {"kind": "own", "source": source, "written": self._written_here()}
+            )
             if original:
                 self.edited.add(self.place)
             is_signing = role == "name" or "NAME" in text[:80] or signature.is_only_signature(text)
@@ -110,7 +118,7 @@ class Sorter:
         return None
 
 
-def _added_to(question: str, text: str) -> str:
+def _added_to(question: str, text: str, least_words: int) -> str:
     """Return what was typed into the question's own cell: the runs of words that it lacked."""
     words = re.findall(r"\s*\S+", text)  # each with the space before it
     changes = difflib.SequenceMatcher(None, question.split(), text.split(), autojunk=False)
@@ -122,4 +130,5 @@ def _added_to(question: str, text: str) -> str:
             pieces.append("".join(words[position : block.b]))
             position = block.b + block.size
     pieces.append("".join(words[position:]))
-    return "\n\n".join(piece.strip() for piece in pieces if re.search(r"\w", piece))
+    pieces = [piece.strip() for piece in pieces if re.search(r"\w", piece)]
+    return "\n\n".join(piece for piece in pieces if len(piece.split()) >= least_words)

@@ -81,7 +81,7 @@ def read(content: bytes, filename: str, versions: list[Assignment]) -> Work:
     cells = returned_cells(content, filename)
     stamp = next((cell.stamp for cell in cells if cell.stamp), "")
     handout = _version_of(cells, stamp, versions)
-    sorter = Sorter(handout)
+    sorter = Sorter(handout, is_foreign=not handout.is_nbgrader and stamp != handout.stamp)
     for cell in cells:
         sorter.take(cell)
 
@@ -150,8 +150,21 @@ def _typed_id(sorter: Sorter) -> str:
 
 
 def _data_id(typed_id: str, assignment: Assignment) -> str:
-    """Return the ID from which the data are made, or "" if everyone has the same."""
-    return (typed_id or assignment.sample_id or "") if assignment.has_own_data else ""
+    """Return the ID from which the data are made, or "" if everyone has the same.
+
+    A handout with secret data refuses an ID that is not on its list. So such an ID was spoilt
+    after the work was done, and if it is a slip for just one on the list, that one is meant.
+    """
+    if not assignment.has_own_data:
+        return ""
+    listed = {plain_id(id): id for id in assignment.class_ids}
+    if assignment.has_secret_data and plain_id(typed_id) not in listed:
+        near = [
+            id for plain, id in listed.items() if signature.is_one_slip(plain_id(typed_id), plain)
+        ]
+        if len(near) == 1:
+            return near[0]
+    return typed_id or assignment.sample_id or ""
 
 
 def _uses_id(kind: str, source: str) -> bool:

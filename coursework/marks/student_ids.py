@@ -1,8 +1,7 @@
 """Flagging a student's ID that is missing, mistyped, shared, or not the sender's.
 
-This matters only where each student's data depend on their ID. It never changes a mark, since the
-work is marked on the data of whatever ID was typed. What it finds may name other students, so it
-goes into the row's details and never into the feedback.
+This matters only where each student's data depend on their ID. It never changes a mark. What it
+finds may name other students, so it goes into the row's details and never into the feedback.
 """
 
 import re
@@ -10,12 +9,13 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from ..assignments.signature import is_one_slip
 from ..autograde.results import Result
 from ..checks.own_data import plain_id
 from ..intake.students import Student
 from ..intake.submissions import Work
 from ..platforms import moodle
-from ..platforms.ids import SCIENTIFIC, SHORTEST_ID, id_in
+from ..platforms.ids import SCIENTIFIC, id_in
 from ..platforms.layout import Layout, Person
 
 MOST_NAMED = 3  # of the other students who typed the same ID
@@ -106,8 +106,9 @@ def flag_ids(matched: list[tuple[Result, list[Person]]], gradebook: Layout | Non
         )
     if flagged := [each.student.name for each in submissions if each.result.id_problem]:
         notes.append(
-            f"To check, student ID ({', '.join(flagged)}): read the details in marks.csv. No mark "
-            "was taken off for it."
+            f"To check, student ID ({', '.join(flagged)}): read the details in marks.csv. Each "
+            "is marked on the data of the ID as typed, unless the details say otherwise. If they "
+            "worked on other data, numbers that they typed in will have failed."
         )
     return notes
 
@@ -142,7 +143,7 @@ class Evidence:
         """Return what is wrong with a submission's ID, or "" if nothing is."""
         expected = self.expected(submission)
         if not submission.id:
-            problem = "no ID was typed, so the work was marked on the data of the ID in the source"
+            problem = "no ID was typed, so the work was marked on the data of your own sample ID"
             return problem + self._senders_id(expected)
 
         is_own = any(holder.has(submission.id) for holder in self.senders(submission))
@@ -153,7 +154,10 @@ class Evidence:
             return f"the ID{self._shown(submission.work.typed_id)} is the sender's, but {faults[1]}"
         problem = f"the ID{self._shown(submission.work.typed_id)} "
         problem += ", and ".join(filter(None, faults))
-        return problem + self._likely_id(submission, expected)
+        problem += self._likely_id(submission, expected)
+        if plain_id(meant := submission.work.data_id) != submission.id:
+            problem += f", so the work was marked on the data of the listed ID{self._shown(meant)}"
+        return problem
 
     def _ownership(self, submission: Submission, is_own: bool, expected: list[str]) -> str:
         """Return how an ID fails to be the sender's or on the class list, to follow "the ID"."""
@@ -208,24 +212,6 @@ class Evidence:
         if self.is_anonymous:
             return ""
         return f" {typed if re.fullmatch(r'[-./@a-zA-Z0-9]+', typed) else plain_id(typed)}"
-
-
-def is_one_slip(typed: str, meant: str) -> bool:
-    """Return whether one character was changed, added or dropped, or two neighbours exchanged.
-
-    Short IDs are never taken for slips, since nearly any two of them would be.
-
-    >>> is_one_slip("12435", "12345"), is_one_slip("1235", "12345"), is_one_slip("54321", "12345")
-    (True, True, False)
-    """
-    if typed == meant or len(meant) < SHORTEST_ID:
-        return False
-    while typed and meant and typed[0] == meant[0]:
-        typed, meant = typed[1:], meant[1:]
-    is_changed = typed[1:] == meant[1:]
-    is_added_or_dropped = typed[1:] == meant or typed == meant[1:]
-    is_exchanged = typed[:2] == meant[:2][::-1] and typed[2:] == meant[2:]
-    return is_changed or is_added_or_dropped or is_exchanged
 
 
 def _join_copies(submissions: list[Submission]) -> None:

@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
+from ..assignments.signature import SHORTEST_ID
 from ..checks.own_data import plain_id
 from ..text import decoded
 from .classlist import first_line_below_titles
@@ -18,7 +19,6 @@ PHONE_HEADING = re.compile(r"(?i)phone|mobile|tel[eé]fon")
 SCIENTIFIC = re.compile(r"(?i)\d+(?:[.,]\d+)?E\+\d+")
 WITH_DECIMALS = re.compile(r"(?P<whole>\d+)[.,]00?")
 MARK_OR_DATE = re.compile(r"\d{1,3}[.,]\d+%?|\d{1,4}([-./])\d\d?\1\d{1,4}|.*\d:\d\d.*")
-SHORTEST_ID = 4  # characters, under a heading that does not say that it is one; 100 may be a mark
 MOST_ROWS_NAMED = 10
 
 

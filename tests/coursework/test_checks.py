@@ -65,6 +65,24 @@ def test_a_failure_says_what_came_back_and_what_was_expected(got, expected, opti
     assert str(failure(close, got, expected, "it", **options)).startswith(f"it: {message}")
 
 
+@given(st.permutations("abc"))
+def test_labelled_values_are_compared_by_their_labels(order):
+    right = pd.Series({"a": 1.0, "b": 2.0, "c": 3.0})
+    for expected in (right, right.to_dict()):
+        for got in (right[order], right[order].to_dict(), [1, 2, 3]):
+            close(got, expected)
+        if order != list("abc"):
+            assert "['a', 'b', 'c']" in str(failure(close, pd.Series([1, 2, 3], order), expected))
+    table = pd.DataFrame({"x": right, "y": 2 * right})
+    close(table.loc[order, ["y", "x"]], table)
+
+
+def test_labels_that_may_be_mere_positions_need_not_agree():
+    right = pd.Series([3, 1, 2]).sort_values()
+    close(right.reset_index(drop=True), right)
+    close(right.sort_index(), right)
+
+
 def test_a_tolerance_in_the_place_of_the_name_is_refused():
     with pytest.raises(TypeError, match="rtol=0.01"):
         close(1, 1, 0.01)
@@ -153,6 +171,17 @@ def test_a_student_is_told_if_a_check_that_passed_has_hidden_tests_too(tmp_path,
     assert (
         "1a: the check passed. Marking tests more.\n" in said and "3: the check passed.\n" in said
     )
+
+
+def test_the_last_cell_names_a_hidden_part_that_has_no_answer(tmp_path, capsys):
+    stub = "def double(x):\n    raise NotImplementedError()"
+    run_cells(
+        filled_in(assignment_of(tmp_path, QUIZ), answer1=stub, answer2="size = 1", answer3="")
+    )
+    report = capsys.readouterr().out.partition("Name:")[2]
+    assert "1b: NOT ANSWERED, since double is not written" in report
+    assert "3: NOT ANSWERED, since after is not defined" in report
+    assert "2: this part is checked only" in report and "Written answers: 1." in report
 
 
 def test_a_handout_writes_its_files_but_over_none(tmp_path, monkeypatch, capsys):

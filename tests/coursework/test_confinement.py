@@ -1,9 +1,11 @@
 """Harmless probes from inside a submission, aimed at this test's own files and loopback server."""
 
+import contextlib
 import shutil
 import socket
 import tempfile
 import uuid
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import psutil
@@ -143,3 +145,12 @@ def test_without_bubblewrap_it_says_so_and_marks_all_the_same(tmp_path, monkeypa
     rows = marked(lay_out(tmp_path / "in", {"a.ipynb": notebook()}))
     assert rows["a.ipynb"]["automatic"] == "16"
     assert "NOT confined" in capsys.readouterr().out
+
+
+def test_a_sandbox_outlives_the_thread_that_first_used_it(sandbox):
+    with contextlib.closing(Graders(1, [])) as graders:
+        graders.close()  # so that the next line starts a sandbox
+        with ThreadPoolExecutor(1) as pool:
+            pool.submit(probe, graders, "").result()
+        with pytest.raises(psutil.TimeoutExpired):
+            graders.all[0].process.wait(0.5)

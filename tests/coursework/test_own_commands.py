@@ -23,14 +23,16 @@ from own import (
     secret_quiz,
     solution,
 )
-from returned import cell_of, enter, feedback, lay_out, marked, notebook
+from returned import as_bytes, cell_of, enter, feedback, lay_out, marked, notebook
 
 from booklib.paths import ROOT
 from coursework import checking
 from coursework.__main__ import main
 from coursework.assignments.catalogue import RELEASED, versions
+from coursework.assignments.finding import versions_to_mark
 from coursework.assignments.reading import read_assignment
 from coursework.checks import own_random
+from coursework.intake.submissions import read
 
 SOURCE, HANDOUT = Path("quiz.ipynb"), Path("handouts/quiz.ipynb")
 
@@ -97,9 +99,12 @@ def test_a_copy_has_the_files_and_new_seeds_and_the_book_stays_as_it_was():
     [
         (
             {"answer3": solution("after = 2 + size")},
-            "cell 13 .* fails part 3 .*got -12, expected -13",
+            "cell 13 .* fails task 3 .*got -12, expected -13",
         ),
-        ({"answer3": f"after = -13\n{solution('pass')}"}, "cell 13 .* blank handout earns part 3"),
+        (
+            {"answer3": f"after = size + 1\n{solution('pass')}"},
+            "cell 13 .* blank handout earns task 3",
+        ),
         ({"check3": part(1, hidden="close(size, -14)")}, "tests only an earlier task's answer"),
         ({"given": "### MARKER ONLY\nperiod = 4"}, "uses something that students do not get"),
         ({"given": "import nothing_at_all"}, "cell 4 .* Install that package"),
@@ -188,6 +193,27 @@ def test_students_are_marked_on_the_secret_data_that_they_were_given(capsys):
     main(["release", "quiz.ipynb"])
     row = mark({})["Ann"]
     assert (row["status"], row["task2"]) == ("obsolete version", "2")
+
+
+def test_an_id_spoilt_after_the_work_costs_nothing_and_a_late_student_disturbs_nobody(capsys):
+    Path("ids.txt").write_text("20261177\n")
+    released(secret_quiz(), "--ids", "ids.txt")
+    rng = own_random("20261177", "kept secret")
+    typed = f"size = {rng.poisson(rng.uniform(50, 5000), 12).sum()} / 12"
+    book = answered(SOURCE, id="20261717", answer2=typed)
+    Path("ids.txt").write_text("20261177\n30033003\n")
+    main(["release", "quiz.ipynb", "--ids", "ids.txt"])
+    assert "IDs added: 1." in capsys.readouterr().out
+    row = mark({"a": book})["Ann"]
+    assert (row["status"], row["task2"]) == ("student ID", "2")
+    assert "on the data of the listed ID 20261177" in row["details"]
+
+
+def test_the_words_in_which_another_versions_question_differs_are_no_reply():
+    book = answered(save(SOURCE, QUIZ), written="Mine.")
+    released(changed(question4=Text(QUIZ["question4"].replace("Say why", "Say when"))))
+    work = read(as_bytes(book), "a.ipynb", versions_to_mark("quiz.ipynb")[0])
+    assert work.replies[0].text == "Mine."
 
 
 @pytest.mark.parametrize("source", ["np.random", "np.random.default_rng()"])

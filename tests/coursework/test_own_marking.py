@@ -93,6 +93,29 @@ def test_changing_what_was_given_changes_no_right_answer(mark):
     assert mark(cells, given="period = 8")["part_scores"][2] == 0
 
 
+@pytest.mark.parametrize(
+    ("answer", "marks"),
+    [
+        ("b, m = sp.symbols('beta mu')\nafter = 2 * b / (1 + m)", 1),
+        ("beta, mu, two = sp.Symbol('beta'), 0, 2\nafter = 2 * beta", 0),
+        ("beta, mu = sp.symbols('beta mu')\ntwo = after = 0", 0),
+    ],
+)
+def test_symbols_and_numbers_given_in_an_answer_cell_stay_the_lecturers(answer, marks, mark):
+    given = 'beta, mu = sp.symbols("beta mu")\ntwo = 2\n'
+    cells = changed(
+        setup=f"{QUIZ['setup']}, same\nimport sympy as sp",
+        answer3=given + solution("after = two * beta / (1 + mu)"),
+        check3=part(1, hidden="same(after, two * beta / (1 + mu))"),
+    )
+    assert mark(cells, answer3=answer)["scores"][2] == marks
+
+
+def test_a_semicolon_hides_a_cells_last_value(mark):
+    shown = {"a": "### MARKER ONLY\nperiod;", "b": "### MARKER ONLY\nperiod + 1"}
+    assert mark(changed(after={"question4": shown}))["model_printed"] == ["5"]
+
+
 def test_a_check_sees_the_names_as_they_stood_when_it_was_reached(mark):
     assert mark(QUIZ | {"later": "period = size = 100"})["scores"] == [3, 2, 1]
 
@@ -167,7 +190,7 @@ def test_secret_data_reach_the_student_and_the_true_value_only_the_marker(mark):
         ({"given": "import os\nos._exit(1)"}, "cell 4 .* it ended Python"),
         ({"given": "while True: pass"}, "cell 4 .* more than 2 s"),
         ({"given": 'open("../cases.csv")'}, "cell 4 .* in the notebook's folder"),
-        ({"check3": part(1, hidden="assert after and salt < 0")}, "cell 13 .* fails part 3"),
+        ({"check3": part(1, hidden="assert after and salt < 0")}, "cell 13 .* fails task 3"),
         ({"extra": Text("Fine."), "m": "### MARKER ONLY\nnothing"}, "cell 17 .* NameError"),
     ],
 )

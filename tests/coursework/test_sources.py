@@ -149,7 +149,7 @@ def test_markers_may_be_in_any_case_and_with_any_number_of_hashes(tmp_path):
         ({"extra": "def double(x):\n  return x+x*period/4"}, "holds the solution in cell 6"),
         ({"extra": Text("### Solution\n\nIt is 3.")}, "seems to give a solution"),
         ({"extra": Text("**Model answer:** It is 3.")}, "seems to give a solution"),
-        ({"setup": "from coursework.checks import check"}, "import close"),
+        ({"setup": "from coursework.checks import check, model_answer"}, "import close"),
         ({"question2": Text("## Task\n\nFind it.")}, "define size, which the handout never"),
         ({"check2": part(2, "close(period, 4)")}, "everyone would earn it"),
     ],

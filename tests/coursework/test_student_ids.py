@@ -10,13 +10,12 @@ from hypothesis import strategies as st
 from returned import as_bytes, enter, feedback, filled_in, lay_out, marked, marks_of
 
 from coursework.assignments.reading import read_assignment
-from coursework.assignments.signature import without_id
+from coursework.assignments.signature import is_one_slip, without_id
 from coursework.assignments.starting import STARTER
 from coursework.autograde.results import Result
 from coursework.files import File
 from coursework.intake.students import students
 from coursework.marks.exports import compare_ids, open_gradebook
-from coursework.marks.student_ids import is_one_slip
 
 MIDTERM = read_assignment(STARTER, "midterm")
 ANN, BO, CY = "20261111", "20262345", "20269876"
@@ -72,7 +71,7 @@ def test_any_form_of_any_of_the_senders_ids_passes_in_silence(tmp_path, bo):
         ("20262435", f"the ID 20262435 is not the sender's (probably a slip for {BO})"),
         ("555", f"the ID 555 is not the sender's (the sender's is {BO})"),
         ("cf3", f"the ID cf3 is not the sender's but that of Cy Fox (the sender's is {BO})"),
-        ("", f"on the data of the ID in the source (the sender's is {BO})"),
+        ("", f"on the data of your own sample ID (the sender's is {BO})"),
         ("=1; <b>", f"the ID 1b is not the sender's (the sender's is {BO})"),
     ],
 )

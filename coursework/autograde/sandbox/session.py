@@ -10,6 +10,7 @@ import contextlib
 import io
 import os
 import random
+import re
 import sys
 import traceback
 import warnings
@@ -116,7 +117,9 @@ class Session:
             statements = ast.parse(self.shell.transform_cell(step["source"])).body
             for statement in statements:
                 with self._noting_errors(reply, statement.lineno):
-                    _execute(statement, self.model.names, MODEL, statement is statements[-1])
+                    _execute(
+                        statement, self.model.names, MODEL, _is_shown(statement, statements, step)
+                    )
                 if reply["errors"]:
                     return
             if "hands_out" in step:
@@ -151,7 +154,9 @@ class Session:
             statements = list(self._statements(step))
             for statement in statements:
                 with self._noting_errors(reply, statement.lineno):
-                    _execute(statement, self.shell.user_ns, CELL, statement is statements[-1])
+                    _execute(
+                        statement, self.shell.user_ns, CELL, _is_shown(statement, statements, step)
+                    )
 
     def _statements(self, step: Step) -> Iterator[ast.stmt]:
         """Yield a cell's statements. Of a cell that we supplied, only what the student added."""
@@ -276,9 +281,15 @@ def _seed_afresh() -> None:
     random.seed()
 
 
-def _execute(statement: ast.stmt, names: Names, file: str, is_last: bool) -> None:
-    """Run a statement. If it is an expression that ends a cell, print it as a notebook does."""
-    if is_last and isinstance(statement, ast.Expr):
+def _is_shown(statement: ast.stmt, statements: list[ast.stmt], step: Step) -> bool:
+    """Return whether a notebook would show a statement's value: it is last, with no semicolon."""
+    code = re.sub(r"(?m)^\s*#.*", "", step["source"])
+    return statement is statements[-1] and not code.rstrip().endswith(";")
+
+
+def _execute(statement: ast.stmt, names: Names, file: str, is_shown: bool) -> None:
+    """Run a statement. If it is an expression whose value `is_shown`, print that."""
+    if is_shown and isinstance(statement, ast.Expr):
         value = eval(compile(ast.Expression(statement.value), file, "eval"), names)
         if value is not None:
             print(repr(value))

@@ -9,7 +9,9 @@ from ...autograde.verdicts import NOT_ATTEMPTED
 from .text import as_lines, out_of, typeset, verbatim
 
 # A model written answer ends with advice on marking it, which begins with these words.
-FOR_THE_MARKER = re.compile(r"(?ims)^[*_# ]*for the markers?\b.*")
+FOR_THE_MARKER = re.compile(
+    r"(?ims)^[*_# ]*(?:(?:notes? )?(?:for|to) (?:the )?markers?|marking notes?)\b.*"
+)
 
 
 def task_remarks(assignment: Assignment, task: int, result: Result) -> str:
