@@ -15,13 +15,14 @@ class WrittenMark:
     """The `standing` entries for a student's answer to `question`, whose fingerprint is `answer`.
 
     `changes` says in words how the answer, the maximum or the rubric differs from that for which
-    the mark in force was given.
+    the mark in force was given. It `had_other_maximum` if any sheet showed it out of another.
     """
 
     question: Written
     answer: str
     standing: Field
     changes: list[str]
+    had_other_maximum: bool
 
     @property
     def tick_choices(self) -> list[tuple[int, ...]]:
@@ -39,8 +40,15 @@ class WrittenMark:
 
     @property
     def ticks_for_feedback(self) -> list[int]:
-        """The ticks, or none if the rubric has changed: a line that nobody judged gets no cross."""
+        """The ticks, or none if the rubric has changed: a line that nobody judged gets no cross.
+
+        An earlier edition's entry does not name its rubric. Once the maximum has changed, its
+        ticks are shown only if they still add up to the mark.
+        """
         ticked = [entry for entry in self.standing.entries if entry.ticks]
+        worth = round(sum(self.question.rubric[line][1] for line in self.ticks), 6)
+        if self.had_other_maximum and worth != self.standing.value:
+            ticked = [entry for entry in ticked if entry.rubric is not None]
         is_judged = any(_is_same_rubric(entry, self.question) for entry in ticked)
         return self.ticks if is_judged else []
 
@@ -51,7 +59,10 @@ def written_mark(question: Written, answer: str, row: str, record: Record) -> Wr
     entries = [] if standing.value is None else standing.entries
     # If several people gave this mark, it is enough that one of them saw things as they now are.
     changes = [_changes_since(entry, question, answer, row, record) for entry in entries]
-    return WrittenMark(question, answer, standing, min(changes, key=len, default=[]))
+    maxima = {revision.maxima.get(question.column) for revision in record.revisions_of(row)}
+    had_other_maximum = bool(maxima - {None, question.points})
+    fewest_changes = min(changes, key=len, default=[])
+    return WrittenMark(question, answer, standing, fewest_changes, had_other_maximum)
 
 
 def rubric_lines(question: Written) -> RubricLines:

@@ -189,6 +189,34 @@ class TestSeveralQuestions:
         assert hand_over(group, download(page)).cells("Ann", "written1 status") == ("2", "marked")
         assert ticked(group.feedback("Ann")) == ["Gives the threshold"]
 
+    @pytest.mark.parametrize("is_recorded", [True, False])
+    def test_ticks_that_are_now_worth_more_give_their_sum_or_go(self, group, visit, is_recorded):
+        page = visit()
+        for name in ("Ann", "Bo"):
+            card(page, name).get_by_label("Gives the threshold").check()
+        if is_recorded:
+            hand_over(group, download(page))
+        group.correct(task(), advice("| Gives the threshold | 5 |", ASSUMPTION), limits())
+        group.mark()
+        page.reload()
+        expect(card(page, "Ann").get_by_text("The ticks now make 5.")).to_be_visible()
+        card(page, "Ann").get_by_role("button", name="Change the mark to 5").click()
+        card(page, "Bo").get_by_role("button", name="Keep this mark").click()
+        expect(page.get_by_role("button", name="Change the mark")).to_have_count(0)
+        sheet = hand_over(group, download(page))
+        assert sheet.column("written1") == ["5", "2"] and sheet.column("status") == ["marked"] * 2
+        assert ticked(group.feedback("Ann")) == ["Gives the threshold"]
+        assert ticked(group.feedback("Bo")) == []
+
+    def test_a_mark_typed_under_this_rubric_keeps_its_ticks(self, group, visit):
+        group.open_page().type("Ann", [0], written1=1.5).save()
+        group.mark()
+        group.hand_in("Ann", advice="Second thoughts.")
+        group.mark()
+        (page := visit()).get_by_role("button", name="Keep this mark").click()
+        assert hand_over(group, download(page)).cells("Ann", "written1 status") == ("1.5", "marked")
+        assert ticked(group.feedback("Ann")) == ["Gives the threshold"]
+
     def test_only_ones_own_impossible_mark_stops_a_save(self, group, visit):
         group.enter("Ann", written1=3)
         group.correct(task(), advice(THRESHOLD), limits())

@@ -104,6 +104,20 @@ def test_ticks_follow_their_lines(exam, is_recorded_first, lines, status, on_pag
     assert ticked(exam.feedback("Ann")) == in_feedback
 
 
+@pytest.mark.parametrize("names_its_rubric", [True, False])
+def test_a_mark_confirmed_in_the_sheet_shows_no_ticks_that_are_worth_more(exam, names_its_rubric):
+    page = exam.open_page().type("Ann", [0], written1=2)
+    if not names_its_rubric:
+        del page.drafts["Ann", "written1"]["rubric"]
+    page.save()
+    exam.mark()
+    exam.correct(task(), advice("| Gives the threshold | 5 |", ASSUMPTION), limits())
+    exam.mark()
+    assert ticked(exam.feedback("Ann")) == []
+    assert exam.enter("Ann", status="").cells("Ann", "written1 status") == ("2", "marked")
+    assert ticked(exam.feedback("Ann")) == []
+
+
 def test_a_mark_above_a_lowered_maximum_is_kept_and_gives_no_total(exam):
     exam.open_sheet().type("Ann", written1=3, written2=1).type("Ed", task1=2).save()
     page = exam.open_page().type("Bo", written1=3, written2=1)

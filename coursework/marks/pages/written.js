@@ -80,10 +80,12 @@ class Card {
     this.mark = section.querySelector(".marking [type=number]");
     this.comment = section.querySelector(".marking textarea");
     this.keep = section.querySelector(".keep");
+    this.takeSum = section.querySelector(".take-sum");
 
     for (const box of this.boxes) box.addEventListener("input", () => this.addUpTicks());
     this.mark?.addEventListener("input", () => this.editMark());
-    this.keep?.addEventListener("click", () => this.editMark());
+    this.keep?.addEventListener("click", () => this.keepMark());
+    this.takeSum?.addEventListener("click", () => this.addUpTicks());
     this.comment.addEventListener("input", () => this.edit(this.about.commentField, this.comment.value.trim() || null, []));
     const workings = section.querySelector("[data-as-in]");
     workings?.parentElement.addEventListener("toggle", () => {
@@ -112,13 +114,25 @@ class Card {
 
   /** Whether the mark was given for another answer, another rubric or another maximum. */
   isStale() {
-    const { markField, answer, rubric, outOf, stale } = this.about;
+    const { markField, answer, outOf, stale } = this.about;
     const draft = this.draft(markField);
     if (!draft) return stale;
     if (draft.value === null) return false;
+    return draft.answer !== answer || (draft.out_of ?? outOf) !== outOf || this.hasOldTicks();
+  }
+
+  /** Whether the ticks were made under another rubric. */
+  hasOldTicks() {
+    const { markField, rubric, hasOldTicks } = this.about;
+    const draft = this.draft(markField);
+    if (!draft) return hasOldTicks;
     const inAnyOrder = (lines) => lines.map(String).sort().join();
-    const isSameRubric = inAnyOrder(draft.rubric ?? rubric) === inAnyOrder(rubric);
-    return draft.answer !== answer || (draft.out_of ?? outOf) !== outOf || !isSameRubric;
+    return inAnyOrder(draft.rubric ?? rubric) !== inAnyOrder(rubric);
+  }
+
+  /** Whether the rubric has changed, so that the ticked lines no longer add up to the mark. */
+  ticksContradictMark() {
+    return this.hasOldTicks() && this.boxes.some((box) => box.checked) && this.sumOfTicks() !== this.mark.valueAsNumber;
   }
 
   /** Say so if the mark is stale, or if a draft hides an entry that was recorded after the draft was begun. */
@@ -126,6 +140,11 @@ class Card {
     const notices = [];
     if (this.keep) this.keep.hidden = !this.isStale();
     if (this.isStale()) notices.push("The answer, the rubric or the maximum has changed since this mark was given. Check the ticks and the mark.");
+    if (this.takeSum) this.takeSum.hidden = !this.ticksContradictMark();
+    if (this.ticksContradictMark()) {
+      this.takeSum.textContent = `Change the mark to ${this.sumOfTicks()}`;
+      notices.push(`The ticks now make ${this.sumOfTicks()}. If you keep the mark of ${this.mark.value}, the feedback will show no ticks.`);
+    }
     for (const [field, shown] of Object.entries(this.about.fields)) {
       const draft = this.draft(field);
       if (draft && draft.value !== shown.value && shown.entries.some((id) => !draft.replaces.includes(id))) {
@@ -138,10 +157,20 @@ class Card {
     notice.hidden = notices.length === 0;
   }
 
-  addUpTicks() {
+  sumOfTicks() {
     const ticked = this.boxes.filter((box) => box.checked);
     const sum = ticked.reduce((total, box) => total + Number(box.value), 0);
-    this.mark.value = Math.min(Number(sum.toFixed(6)), this.mark.max); // 0.1 + 0.2 is a little over 0.3
+    return Math.min(Number(sum.toFixed(6)), this.mark.max); // 0.1 + 0.2 is a little over 0.3
+  }
+
+  addUpTicks() {
+    this.mark.value = this.sumOfTicks();
+    this.editMark();
+  }
+
+  /** Confirm a stale mark. Ticks that contradict it are cleared, since the student would see both. */
+  keepMark() {
+    if (this.ticksContradictMark()) for (const box of this.boxes) box.checked = false;
     this.editMark();
   }
 

@@ -145,6 +145,7 @@ def _about(row: SheetRow, mark: WrittenMark | None, fields: list[str]) -> dict[s
         "rubric": rubric_lines(mark.question) if mark else [],
         "outOf": mark.question.points if mark else None,
         "stale": bool(mark and mark.changes),
+        "hasOldTicks": bool(mark and mark.ticks != mark.ticks_for_feedback),
         "fields": {
             field: {
                 "value": row.standing(field).value,
@@ -168,6 +169,7 @@ def _mark_boxes(mark: WrittenMark) -> str:
     return (
         f'{boxes}<label>Mark <input type="number" min="0" max="{most}" step="any"> of {most}'
         '<button class="keep" type="button" hidden>Keep this mark</button></label>'
+        '<button class="take-sum" type="button" hidden></button>'
     )
 
 
