@@ -243,3 +243,26 @@ def test_the_record_of_one_answer_has_no_new_attribute(group):
     group.enter("Ann", written=3)
     lines = map(json.loads, (group.out / "record.jsonl").read_text("utf-8").splitlines())
     assert not {name for line in lines for name in line} & {"answers", "rubric", "out_of"}
+
+
+def add_code_under(exam, name, cell_id, code):
+    """Put a new code cell after one of the cells of a student's notebook."""
+    path = exam.folder / f"{name.lower()}.ipynb"
+    book = json.loads(path.read_text("utf-8"))
+    place = [cell["id"] for cell in book["cells"]].index(cell_id)
+    cell = {"cell_type": "code", "id": f"under-{cell_id}", "metadata": {}, "source": code}
+    book["cells"].insert(place + 1, cell | {"execution_count": None, "outputs": []})
+    path.write_text(json.dumps(book), "utf-8")
+
+
+def test_code_under_a_question_is_shown_in_place_of_prose_and_a_lost_figure_is_noted(exam):
+    exam.hand_in("Ann", advice="", limits="")
+    add_code_under(exam, "Ann", "advice", "# Vaccinate <half>.\n# plt.plot(t)")
+    add_code_under(exam, "Bo", "limits", "import matplotlib.pyplot as plt\nplt.plot([1, 2])")
+    exam.mark()
+    cards = BeautifulSoup(exam.page(), "html.parser").select("section")
+    ann, bo, ann_second, bo_second = (card.select_one(".answer").text.strip() for card in cards)
+    assert "has no prose" in ann and "# Vaccinate <half>." in ann and "figure" not in ann
+    assert (ann_second, bo) == ("No written answer.", "The advice of Bo.")
+    assert "no figure was saved" in bo_second and "plt.plot" not in bo_second
+    assert [card.details.has_attr("open") for card in cards] == [True, False, True, False]

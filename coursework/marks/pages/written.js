@@ -88,10 +88,12 @@ class Card {
     this.takeSum?.addEventListener("click", () => this.addUpTicks());
     this.comment.addEventListener("input", () => this.edit(this.about.commentField, this.comment.value.trim() || null, []));
     const workings = section.querySelector("[data-as-in]");
-    workings?.parentElement.addEventListener("toggle", () => {
+    const copyWorkings = () => {
       const original = document.getElementById(workings.dataset.asIn).querySelector(".workings");
       workings.replaceChildren(...original.cloneNode(true).childNodes);
-    });
+    };
+    workings?.parentElement.addEventListener("toggle", copyWorkings);
+    if (workings?.parentElement.open) copyWorkings();
   }
 
   draft(field) {

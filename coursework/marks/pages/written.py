@@ -29,6 +29,10 @@ into the folder that holds marks.csv. Then run the same command again.</p>"""
 MOST_PICTURES = 3
 # A line that gives NAME or ID a literal value, with whatever else the student put on that line.
 SIGNATURE = re.compile(r"""(?m)^[ \t]*(?:NAME|ID)\b[\w ,:]*= *(?:\w*\(?["']|[\w(-]*\d).*\n?""")
+# A call that draws, unless it is in a comment.
+PLOTTING = re.compile(
+    r"(?m)^[^#\n]*(?:\bplt\.\w+|\bplot(?:_\w+)?|\.(?:scatter|hist|bar|semilog[xy]|loglog))\("
+)
 NO_QUESTION = "<p>This handout has no written answer to mark. You may still add comments.</p>"
 
 
@@ -41,6 +45,17 @@ class Question(NamedTuple):
     column: str
     title: str
     html: str
+
+
+class CodeCell(NamedTuple):
+    """A student's `code`, and `html` that shows it with what it printed for the marker.
+
+    `written` is the index of the written answer under whose heading it stands, if there is one.
+    """
+
+    code: str
+    html: str
+    written: int | None
 
 
 def card_id(row: str, column: str) -> str:
@@ -111,8 +126,9 @@ def _card(version: Assignment, row: SheetRow, result: Result, index: int) -> str
     column = mark.question.column if mark else ""
     fields = [column, comment_of(column)] if mark else ["comment"]
     answer = ""
+    lacks_prose = bool(mark) and not result.reply(index).prose.strip()
     if mark:
-        text = typeset_answer(result, index) or "<p><i>No written answer.</i></p>"
+        text = _answer(result, index, lacks_prose)
         answer = f'<div class="work"><div class="answer">{text}</div>{_model(result, index)}</div>'
     tasks = f" · tasks: {out_of(values['automatic'], version.automatic_points)}"
     if index == 0:
@@ -129,8 +145,29 @@ def _card(version: Assignment, row: SheetRow, result: Result, index: int) -> str
         f'<div class="marking">{_mark_boxes(mark) if mark else ""}'
         '<textarea rows="3" placeholder="Comment" aria-label="Comment"></textarea>'
         '<p class="notice" hidden></p></div></div>'
-        f"<details><summary>Code, and what it printed</summary>{workings}</details></section>"
+        f"<details{' open' if lacks_prose else ''}><summary>Code, and what it printed</summary>"
+        f"{workings}</details></section>"
     )
+
+
+def _answer(result: Result, index: int, lacks_prose: bool) -> str:
+    """Return a written answer, with the code cells under its question if it has no prose.
+
+    A student may have answered in comments there, or have saved the notebook without its figures.
+    """
+    html = typeset_answer(result, index)
+    cells = [cell for cell in _code_cells(result) if cell.written == index]
+    if lacks_prose and cells:
+        html += "<p><i>The answer has no prose. This code stands under the question:</i></p>"
+        html += "".join(cell.html for cell in cells)
+    pictures = [each for passage in result.reply(index).passages for each in passage.pictures()]
+    has_figure = any(picture.content for picture in pictures)
+    if not has_figure and any(PLOTTING.search(cell.code) for cell in cells):
+        html += (
+            "<p><i>There is plotting code under the question, but no figure was saved in the "
+            "notebook.</i></p>"
+        )
+    return html or "<p><i>No written answer.</i></p>"
 
 
 def _about(row: SheetRow, mark: WrittenMark | None, fields: list[str]) -> dict[str, Any]:
@@ -202,13 +239,23 @@ def _workings(result: Result) -> str:
     """Return the student's code with what it printed for the marker, and their saved pictures."""
     if not (work := result.work):
         return "<p><i>No notebook could be read.</i></p>"
-    parts = []
-    for step, printed in zip(work.steps, result.printed or [""] * len(work.steps), strict=True):
-        if step["kind"] == "own" and (code := SIGNATURE.sub("", step["source"]).strip()):
-            parts.append(verbatim(result.student.hidden(code[:20_000])))
-            parts += [f"<samp>{verbatim(result.student.hidden(printed))}</samp>"] * bool(printed)
+    parts = [cell.html for cell in _code_cells(result)]
     for picture in work.pictures[-MOST_PICTURES:]:
         parts.append(
             f'<img alt="A figure saved in the notebook" src="data:image/png;base64,{picture}">'
         )
     return "".join(parts) or "<p><i>No code.</i></p>"
+
+
+def _code_cells(result: Result) -> list[CodeCell]:
+    """Return the student's own code cells, without the lines that give their name or ID."""
+    steps = result.work.steps if result.work else []
+    cells = []
+    for step, printed in zip(steps, result.printed or [""] * len(steps), strict=True):
+        if step["kind"] == "own" and (code := SIGNATURE.sub("", step["source"]).strip()):
+            code = code[:20_000]
+            html = verbatim(result.student.hidden(code))
+            if printed:
+                html += f"<samp>{verbatim(result.student.hidden(printed))}</samp>"
+            cells.append(CodeCell(code, html, step.get("written")))
+    return cells
