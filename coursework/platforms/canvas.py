@@ -257,6 +257,10 @@ class Export(Layout):
             claims.append(claim)
         return claims
 
+    def is_student(self, person: Person) -> bool:
+        """Leave out the test student, who can still be given a mark in a trial of the upload."""
+        return words(person.name) != TEST_STUDENT
+
     def refusal(self, person: Person) -> str:
         """Add those for whom the export has "N/A", whose grades the importer would drop."""
         if self.table.text(person.line, self.column) == "N/A":

@@ -23,6 +23,15 @@ class ClassList(Layout):
             self.column = max(len(table.rows[line]) for line in table.lines)
             if has_headings:
                 table.put(header_line, self.column, heading)
+                self.notes.append(
+                    f'The marks are in a new column, "{heading}". To fill in a column that the '
+                    "list already has, give its whole heading as --column."
+                )
+            else:
+                self.notes.append(
+                    "The list has no headings, so the marks are in a new last column. To choose "
+                    "a column, add headings and give one of them as --column."
+                )
         lines = self.body if has_headings else [header_line, *self.body]
         self.people = [
             self.person(line, listed_name(self.header, table.texts(line))) for line in lines

@@ -36,7 +36,8 @@ class Gradebook:
         for person in layout.people:
             if len(self.table.rows[person.line]) <= layout.column:
                 self.table.put(person.line, layout.column, "")
-        entered = waiting = 0
+        entered: list[Mark] = []
+        waiting = 0
         for person, mark in pairs:
             before = self.table.text(person.line, layout.column)
             if mark.total is None:
@@ -46,7 +47,7 @@ class Gradebook:
             elif refusal := layout.refusal(person):
                 notes.append(f"{mark.student} {refusal}, and was left so.")
             else:
-                entered += 1
+                entered.append(mark)
                 notes += self._enter(person, mark, mark.total)
 
         target = out / outputs.FOLDER / self.path.name
@@ -54,20 +55,31 @@ class Gradebook:
             target = target.with_stem(f"{target.stem}-filled")
         outputs.save(target, self.saved.encoded(str(self.table)))
         present = {person for person, mark in pairs if mark.file}
-        absent = [person.label for person in layout.people if person not in present]
+        absent = [p.label for p in layout.people if p not in present and layout.is_student(p)]
         outputs.save(out / ABSENT, "".join(f"{label}\n" for label in absent).encode())
 
-        heading = layout.header[layout.column] if layout.column < len(layout.header) else ""
-        summary = f"Gradebook to upload: {target}, with marks for {entered}"
-        summary += f' under "{heading}".' if heading else "."
-        summary += f" {waiting} have no total yet." if waiting else ""
         return [
-            summary,
+            self._summary(target, entered, waiting),
             *dict.fromkeys(notes + layout.notes),
             *about_people,
             f"On the list with no work ({len(absent)}): {out / ABSENT}",
             *outputs.retire(out, marks, [target, out / ABSENT], self.path),
         ]
+
+    def _summary(self, target: Path, entered: list[Mark], waiting: int) -> str:
+        """Return the line that says what `target` holds, and how many are `waiting` for a total."""
+        layout = self.layout
+        heading = layout.header[layout.column] if layout.column < len(layout.header) else ""
+        summary = f"Gradebook to upload: {target}, with marks for {_students(len(entered))}"
+        summary += f' under "{heading}".' if heading else "."
+        if waiting:
+            summary += f" There is no total yet for {_students(waiting)}."
+        if changed := sum(mark.is_changed for mark in entered):
+            summary += (
+                f' It includes marks with the status "changed" for {_students(changed)}; check '
+                "those before you upload it."
+            )
+        return summary
 
     def _enter(self, person: Person, mark: Mark, total: float) -> list[str]:
         """Put one total into the table, on the gradebook's scale, and return notes."""
@@ -101,6 +113,11 @@ class PlatformTable(NamedTuple):
     table: Table
     kind: type[canvas.Export | blackboard.GradeCentre | moodle.Worksheet]
     header_line: int
+
+
+def _students(count: int) -> str:
+    """Return a count with its noun, as in "1 student"."""
+    return "1 student" if count == 1 else f"{count} students"
 
 
 def _layout(text: str, request: Request) -> Layout:

@@ -121,6 +121,10 @@ class Layout:
         """Return where a table of this kind lists its students, even if it can take no marks."""
         raise NotImplementedError
 
+    def is_student(self, person: Person) -> bool:
+        """Return whether work is expected of a person, as it is not of a platform's test user."""
+        return True
+
     def person(self, line: int, name: str, id: str = "") -> Person:
         """Return the person on a line, whose `name` and `id` the subclass has found."""
         cells = self.table.texts(line) + [""] * len(self.header)

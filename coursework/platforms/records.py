@@ -38,6 +38,7 @@ class Mark:
     origin: Origin | None = None
     signature: str = ""  # the name written in the notebook
     label: str = ""  # the name that the file's path suggests
+    is_changed: bool = False  # the work or the assignment has changed since a mark was entered
 
     @property
     def platform(self) -> str:

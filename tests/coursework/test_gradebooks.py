@@ -9,6 +9,7 @@ import nbformat
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from markers import Class
 from returned import LOSES_3, enter, lay_out, marked, marks_of, notebook, signed, zipped
 
 from coursework.platforms.table import Table
@@ -194,3 +195,28 @@ def test_an_adjustment_alone_marks_what_cannot_be_run(tmp_path):
     marked(lay_out(folder, {work: FULL}))
     enter(folder, {work: {"written": "2"}})
     assert marked(folder)[work]["status"] == "changed; over"
+
+
+def test_canvass_test_student_is_not_listed_as_absent(tmp_path):
+    sheet = (
+        "Student,ID,Section,Assignment 1 (70)\nPoints Possible,,,20\n"
+        '"Lee, Ann",11,A,\n"Wu, Bo",13,A,\n"Student, Test",14,A,\n'
+    )
+    _, absent, _ = round_trip(tmp_path, {"leeann_11_90_a.ipynb": FULL}, sheet)
+    assert absent == ["Wu, Bo, 13, A"]
+
+
+def test_the_lecturer_is_told_of_a_new_column_and_of_totals_that_are_missing_or_changed(tmp_path):
+    group = Class(tmp_path, ["Ann", "Bo"])
+    (book := tmp_path / "list.csv").write_text("Name,Essay\nAnn,\nBo,\n")
+    group.mark("--gradebook", book)
+    assert "marks for 0 students. There is no total yet for 2 students.\n" in group.said
+    added = (group.out / "gradebook" / "list.csv").read_text().splitlines()[0].split(",")[2]
+    assert re.search(f'a new column, "{added}".* --column', group.said)
+
+    group.enter("Ann", written=2)
+    group.hand_in("Ann", written="Second thoughts.")
+    group.mark("--gradebook", book, "--column", "Essay")
+    (line,) = (line for line in group.said.splitlines() if line.startswith("Gradebook"))
+    assert 'for 1 student under "Essay". There is no total yet for 1 student.' in line
+    assert '"changed" for 1 student;' in line and "new column" not in group.said
