@@ -111,6 +111,7 @@ def _mark(row: Mapping[str, Any], result: Result | None) -> Mark:
         comment=row.get("comment") or "",
         file=row.get("file") or "",
         file_missing="file missing" in _statuses(row),
+        is_changed="changed" in _statuses(row),
         key=row.get("platform id") or "",
         list_id=row.get("list id") or "",
         origin=student.origin if student else None,
