@@ -4,7 +4,7 @@ from pathlib import Path
 
 from .columns import ColumnKinds, called, is_computed, quoted
 from .inbox import SHEET
-from .record import Entry, Field, Record
+from .record import Entry, Field, Record, Run
 from .rows import SheetRow
 from .sheet import Sheet
 
@@ -140,12 +140,37 @@ def restored_column_notes(
     ]
 
 
-def left_out_notes(downloads: list[Path], record: Record) -> list[str]:
-    """Return a note for each download that was marked before, and is not among `downloads`."""
-    earlier = dict.fromkeys(Path(path) for run in record.runs for path in run.downloads)
+def left_out_notes(downloads: list[Path], rows: list[SheetRow], record: Record) -> list[str]:
+    """Return a note for each download that was marked before, and whose work `rows` now lack."""
+    last_runs = {Path(path): run for run in record.runs for path in run.downloads}
     return [
         f"WARNING: {path} was marked before, but not now, so its work is missing from these marks. "
         "To count it, give every download, oldest first."
-        for path in earlier
+        for path, run in last_runs.items()
         if path not in downloads and path.exists()
+        if _is_work_missing(path, run, downloads, rows, record)
     ]
+
+
+def _is_work_missing(
+    path: Path, run: Run, downloads: list[Path], rows: list[SheetRow], record: Record
+) -> bool:
+    """Return whether leaving out the download at `path` has lost work that `run` marked.
+
+    The same work may have come by another path, as in a copy of the course's folder. A download
+    with the same name takes the place of the old one, so it may hold a student's later version.
+    """
+    students = {row.values["id"]: row.result.student for row in rows if row.result}
+    notebooks = {attempt.digest for each in students.values() for attempt in each.attempts}
+    names_then = [Path(each).name for each in run.downloads]
+    names_now = [each.name for each in downloads]
+    is_replaced = names_now.count(path.name) >= names_then.count(path.name)
+    for name in run.revisions:
+        then = record.revisions[name]
+        had_file = then.cell("file") and not {"file missing", "superseded"}.intersection(
+            then.cell("status").split("; ")
+        )
+        has_later_version = is_replaced and record.resolve(then.row) in students
+        if had_file and then.notebook not in notebooks and not has_later_version:
+            return True
+    return False

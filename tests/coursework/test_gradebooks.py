@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import shutil
 import zipfile
 
 import nbformat
@@ -220,3 +221,24 @@ def test_the_lecturer_is_told_of_a_new_column_and_of_totals_that_are_missing_or_
     (line,) = (line for line in group.said.splitlines() if line.startswith("Gradebook"))
     assert 'for 1 student under "Essay". There is no total yet for 1 student.' in line
     assert '"changed" for 1 student;' in line and "new column" not in group.said
+
+
+def test_a_copy_of_the_course_warns_only_of_work_that_is_missing(tmp_path, capsys):
+    ann, bo = (f"{who}_assignsubmission_file/a.ipynb" for who in ("Ann_1", "Bo_2"))
+    bos = notebook(written="Bo's.")
+    course, copy = tmp_path / "course", tmp_path / "copy"
+    lay_out(course, {"in.zip": zipped({ann: PART, bo: bos}), "late.zip": zipped({ann: FULL})})
+    marked(course / "in.zip", course / "late.zip")
+    shutil.copytree(course, copy)
+
+    def warned_of(*names):
+        capsys.readouterr()
+        marked(*(copy / name for name in names))
+        return set(re.findall(r"(\w+\.zip) was marked before", capsys.readouterr().out))
+
+    assert warned_of("in.zip", "late.zip") == set()
+    lay_out(copy, {"late.zip": zipped({ann: notebook(written="A third version.")})})
+    assert warned_of("in.zip", "late.zip") == set()
+    assert warned_of("in.zip") == {"late.zip"}
+    lay_out(copy, {"in.zip": zipped({ann: PART})})
+    assert warned_of("in.zip", "late.zip") >= {"in.zip"}
