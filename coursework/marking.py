@@ -79,7 +79,7 @@ def mark(
         notes += exports.fill_gradebook(book, marks, out)
     # What is most in need of attention comes last, where it will be seen.
     notes += version_notes(results) + attention_notes(rows) + conflict_notes(rows) + warnings
-    return rows, notes + left_out_notes(returned, folder.record)
+    return rows, notes + left_out_notes(returned, rows, folder.record)
 
 
 def _returned_files(returned: list[Path], out: Path, assignment: Assignment) -> list[File]:
