@@ -63,8 +63,16 @@ def mark_class(options: argparse.Namespace) -> None:
     rows, notes = mark(versions, returned, out, chosen, tell)
     statuses = Counter(status for row in rows for status in row.values["status"].split("; "))
     print(", ".join(f"{number} {status}" for status, number in statuses.items()))
+    with_tasks = [row for row in rows if row.result and "task1" in row.maxima]
+    if with_tasks:
+        scored = sum(row.values["automatic"] is not None for row in with_tasks)
+        print(f"Students with marks for the tasks: {scored} of {len(with_tasks)}.")
+    if statuses.total() > len(rows):
+        print("A student may have several statuses, so the counts of statuses overlap.")
     print(f"Marks: {out / 'marks.csv'}")
     print(f"Feedback: {out / 'feedback'}")
+    if options.solutions:
+        print("The feedback now holds the solutions. To take them out, mark without --solutions.")
     print(f"Report: {out / 'report.html'}")
     for note in about_versions + notes:
         tell(note)

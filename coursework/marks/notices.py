@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from .columns import ColumnKinds, called, is_computed, quoted
+from .columns import ColumnKinds, as_text, called, is_computed, quoted
 from .inbox import SHEET
-from .record import Entry, Field, Record, Run
+from .record import Entry, Field, Record, Revision, Run
 from .rows import SheetRow
 from .sheet import Sheet
 
@@ -116,7 +116,7 @@ def change_notes(rows: list[SheetRow], record: Record) -> list[str]:
         said = []
         was, automatic = before.scores.get("automatic"), row.scores.get("automatic")
         if None not in (was, automatic) and was != automatic:
-            said.append(f"the automatic mark was {was:g} and is now {automatic:g}")
+            said.append(_automatic_change(before, row))
         had_file = before.answer or before.notebook
         if had_file and before.notebook != row.notebook and record.entered(before.row):
             said.append("the notebook has changed, and what you entered for the last one is kept")
@@ -126,6 +126,18 @@ def change_notes(rows: list[SheetRow], record: Record) -> list[str]:
                 said.append(f"{detail}, and is {row.values[column]:g} until you clear that cell")
         notes += [f"For {called(row.values)}, {each}." for each in said]
     return notes
+
+
+def _automatic_change(before: Revision, row: SheetRow) -> str:
+    """Say how the checks' marks have changed, and the sheet's too if an override parts the two."""
+    was, now = as_text(before.scores["automatic"]), as_text(row.scores["automatic"])
+    was_shown, now_shown = before.cell("automatic"), as_text(row.values["automatic"])
+    if (was_shown, now_shown) == (was, now):
+        return f"the automatic mark was {was} and is now {now}"
+    return (
+        f"the checks gave {was} and now give {now}. With the marks that you entered, the column "
+        f"automatic was {was_shown or 'empty'} and is now {now_shown or 'empty'}"
+    )
 
 
 def restored_column_notes(

@@ -302,7 +302,12 @@ def _mark_problems(row: SheetRow, record: Record) -> list[Problem]:
             _scores_seen(entry, row, record).get(beneath) for entry in row.standing(column).entries
         ]
         if row.scores.get(beneath) not in seen:
-            why = f"{beneath} was {quoted(seen[0])} when {column} was entered; check that entry"
+            checks = f"the checks of {beneath}" if is_task(beneath) else "the checks"
+            why = (
+                f"{checks} now give {as_text(row.scores.get(beneath)) or 'no mark'}, but gave "
+                f"{as_text(seen[0]) or 'no mark'} when your mark in {column} was entered; "
+                "check that entry"
+            )
             problems.append(("changed", why))
     problems += _changed_maxima(row, row.overridden, record) + _unusable_entries(row)
     if exceeds(row.values["total"] or 0, row.values["out of"]):

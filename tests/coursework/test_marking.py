@@ -145,6 +145,7 @@ def test_feedback_gives_the_hint_and_keeps_text_as_text(returned):
 
     assert "Divide the rate of infection by N." in letter("stripped.ipynb")
     assert "My view." in letter("stripped.ipynb")
+    assert "Metadata" not in letter("stripped.ipynb")
     assert "copy.ipynb" not in letter("deleted.ipynb")
     for page in (
         letter("signed.ipynb"),

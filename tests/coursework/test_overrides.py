@@ -121,3 +121,15 @@ def test_an_entry_for_work_that_has_changed_is_questioned_until_it_is_confirmed(
         assert "was entered; check" in before["details"] and "changed (Ann)" in group.said
     after = group.enter("Ann", status="")["Ann"]
     assert "changed" not in after["status"] and after["total"] == before["total"]
+
+
+def test_a_change_beneath_an_override_is_told_in_the_sheets_numbers(group):
+    group.hand_in("Ann", answer2=LOSES_3)
+    group.mark()
+    group.enter("Ann", task1=0, task2=1)  # of 2 and 3, so 13 becomes 12
+    group.hand_in("Ann")
+    details = group.mark()["Ann"]["details"]
+    assert "the checks of task2 now give 3, but gave 0 when your mark in task2 was" in details
+    assert (
+        "gave 13 and now give 16" in group.said and "automatic was 12 and is now 12" in group.said
+    )

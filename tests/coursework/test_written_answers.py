@@ -266,3 +266,12 @@ def test_code_under_a_question_is_shown_in_place_of_prose_and_a_lost_figure_is_n
     assert (ann_second, bo) == ("No written answer.", "The advice of Bo.")
     assert "no figure was saved" in bo_second and "plt.plot" not in bo_second
     assert [card.details.has_attr("open") for card in cards] == [True, False, True, False]
+
+
+def test_the_command_counts_those_with_marks_and_tells_of_solutions(exam):
+    assert "overlap" not in exam.said and "solutions" not in exam.said
+    (exam.folder / "Cy.pdf").write_bytes(b"%PDF")
+    exam.open_sheet().type("Ann", task1=1, adjustment=9, written1=3, written2=4).save()
+    assert exam.mark("--solutions")["Ann"]["status"] == "over; overridden"
+    assert "marks for the tasks: 2 of 3." in exam.said and "statuses overlap" in exam.said
+    assert "The feedback now holds the solutions." in exam.said

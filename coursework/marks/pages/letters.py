@@ -35,7 +35,9 @@ def feedback(current: Assignment, row: SheetRow, result: Result, with_solutions:
     table = "".join(f"<tr><th>{a}</th><td>{b}</td><td>{c}</td></tr>" for a, b, c in lines)
     # Only the file's own problems: a note about duplicates would name another student.
     problems = "".join(
-        f"<p><b>{s.capitalize()}:</b> {as_lines(hidden(why))}.</p>" for s, why in row.run_problems
+        f"<p><b>{status.capitalize()}:</b> {as_lines(hidden(why))}.</p>"
+        for status, why in row.run_problems
+        if status != "metadata stripped"  # it costs no marks, and the student need do nothing
     )
     intro = f"<p>{as_lines(assignment.title)}, from the file {as_lines(values['file'])}</p>"
     brief = f'{intro}{problems}<table class="marks">{table}</table>'
