@@ -14,6 +14,7 @@ try:
     from .assignments.starting import start
     from .checking import USUAL_IDS, Trial, check
     from .marking import Options, mark
+    from .marks.notices import about_counts
     from .platforms.ids import read_ids
     from .releasing import release
 except ModuleNotFoundError:
@@ -63,12 +64,8 @@ def mark_class(options: argparse.Namespace) -> None:
     rows, notes = mark(versions, returned, out, chosen, tell)
     statuses = Counter(status for row in rows for status in row.values["status"].split("; "))
     print(", ".join(f"{number} {status}" for status, number in statuses.items()))
-    with_tasks = [row for row in rows if row.result and "task1" in row.maxima]
-    if with_tasks:
-        scored = sum(row.values["automatic"] is not None for row in with_tasks)
-        print(f"Students with marks for the tasks: {scored} of {len(with_tasks)}.")
-    if statuses.total() > len(rows):
-        print("A student may have several statuses, so the counts of statuses overlap.")
+    for sentence in about_counts([row.values for row in rows]):
+        print(sentence)
     print(f"Marks: {out / 'marks.csv'}")
     print(f"Feedback: {out / 'feedback'}")
     if options.solutions:

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from .columns import ColumnKinds, as_text, called, is_computed, quoted
+from .columns import ColumnKinds, Row, as_text, called, is_computed, quoted
 from .inbox import SHEET
 from .record import Entry, Field, Record, Revision, Run
 from .rows import SheetRow
@@ -15,6 +15,20 @@ REMEDIES = {
     "changed": "correct what you entered or, if it stands, clear the status cell in marks.csv",
     "over": "a mark is above its maximum; the column details says which",
 }
+
+
+def about_counts(rows: list[Row]) -> list[str]:
+    """Return sentences to follow the counts of statuses, in which "marked" is only the usual case.
+
+    Without them, "4 marked, 3 student ID" reads as if three students had no marks.
+    """
+    sentences = []
+    if with_tasks := [row for row in rows if row["file"] and "task1" in row]:
+        scored = sum(row["automatic"] is not None for row in with_tasks)
+        sentences.append(f"Students with marks for the tasks: {scored} of {len(with_tasks)}.")
+    if any("; " in row["status"] for row in rows):
+        sentences.append("A student may have several statuses, so the counts of statuses overlap.")
+    return sentences
 
 
 def conflict_notes(rows: list[SheetRow]) -> list[str]:

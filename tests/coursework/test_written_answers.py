@@ -273,5 +273,6 @@ def test_the_command_counts_those_with_marks_and_tells_of_solutions(exam):
     (exam.folder / "Cy.pdf").write_bytes(b"%PDF")
     exam.open_sheet().type("Ann", task1=1, adjustment=9, written1=3, written2=4).save()
     assert exam.mark("--solutions")["Ann"]["status"] == "over; overridden"
-    assert "marks for the tasks: 2 of 3." in exam.said and "statuses overlap" in exam.said
+    for text in (exam.said, exam.page("report.html")):
+        assert "marks for the tasks: 2 of 3." in text and "statuses overlap" in text
     assert "The feedback now holds the solutions." in exam.said

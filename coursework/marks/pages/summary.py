@@ -10,6 +10,7 @@ from ...autograde.results import Result
 from ...autograde.verdicts import NOT_ATTEMPTED
 from ...intake.submissions import Work
 from ..columns import Row, in_order
+from ..notices import about_counts
 from ..similarity import CODE, PROSE, Pair, similar
 from .text import page
 from .written import card_id
@@ -23,6 +24,7 @@ def report(assignment: Assignment, marked: Marked) -> str:
     """Return the page, from each student's row and result."""
     statuses = Counter(status for row, _ in marked for status in row["status"].split("; "))
     body = f"<p>{len(marked)} students: {', '.join(f'{n} {s}' for s, n in statuses.items())}.</p>"
+    body += "".join(f"<p>{each}</p>" for each in about_counts([row for row, _ in marked]))
     # Work on an older release may be out of another maximum, and then has its own histogram.
     spreads: dict[tuple[str, float], list[float | None]] = {}
     for row, result in marked:
