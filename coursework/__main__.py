@@ -14,6 +14,7 @@ try:
     from .assignments.starting import start
     from .checking import USUAL_IDS, Trial, check
     from .marking import Options, mark
+    from .marks.notices import about_counts
     from .platforms.ids import read_ids
     from .releasing import release
 except ModuleNotFoundError:
@@ -66,8 +67,12 @@ def mark_class(options: argparse.Namespace) -> None:
     rows, notes = mark(versions, returned, out, chosen, tell)
     statuses = Counter(status for row in rows for status in row.values["status"].split("; "))
     print(", ".join(f"{number} {status}" for status, number in statuses.items()))
+    for sentence in about_counts([row.values for row in rows]):
+        print(sentence)
     print(f"Marks: {out / 'marks.csv'}")
     print(f"Feedback: {out / 'feedback'}")
+    if options.solutions:
+        print("The feedback now holds the solutions. To take them out, mark without --solutions.")
     print(f"Report: {out / 'report.html'}")
     for note in about_versions + notes:
         tell(note)

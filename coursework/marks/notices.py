@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from .columns import ColumnKinds, called, is_computed, quoted
+from .columns import ColumnKinds, Row, as_text, called, is_computed, quoted
 from .inbox import SHEET
-from .record import Entry, Field, Record
+from .record import Entry, Field, Record, Revision, Run
 from .rows import SheetRow
 from .sheet import Sheet
 
@@ -15,6 +15,20 @@ REMEDIES = {
     "changed": "correct what you entered or, if it stands, clear the status cell in marks.csv",
     "over": "a mark is above its maximum; the column details says which",
 }
+
+
+def about_counts(rows: list[Row]) -> list[str]:
+    """Return sentences to follow the counts of statuses, in which "marked" is only the usual case.
+
+    Without them, "4 marked, 3 student ID" reads as if three students had no marks.
+    """
+    sentences = []
+    if with_tasks := [row for row in rows if row["file"] and "task1" in row]:
+        scored = sum(row["automatic"] is not None for row in with_tasks)
+        sentences.append(f"Students with marks for the tasks: {scored} of {len(with_tasks)}.")
+    if any("; " in row["status"] for row in rows):
+        sentences.append("A student may have several statuses, so the counts of statuses overlap.")
+    return sentences
 
 
 def conflict_notes(rows: list[SheetRow]) -> list[str]:
@@ -116,7 +130,7 @@ def change_notes(rows: list[SheetRow], record: Record) -> list[str]:
         said = []
         was, automatic = before.scores.get("automatic"), row.scores.get("automatic")
         if None not in (was, automatic) and was != automatic:
-            said.append(f"the automatic mark was {was:g} and is now {automatic:g}")
+            said.append(_automatic_change(before, row))
         had_file = before.answer or before.notebook
         if had_file and before.notebook != row.notebook and record.entered(before.row):
             said.append("the notebook has changed, and what you entered for the last one is kept")
@@ -126,6 +140,18 @@ def change_notes(rows: list[SheetRow], record: Record) -> list[str]:
                 said.append(f"{detail}, and is {row.values[column]:g} until you clear that cell")
         notes += [f"For {called(row.values)}, {each}." for each in said]
     return notes
+
+
+def _automatic_change(before: Revision, row: SheetRow) -> str:
+    """Say how the checks' marks have changed, and the sheet's too if an override parts the two."""
+    was, now = as_text(before.scores["automatic"]), as_text(row.scores["automatic"])
+    was_shown, now_shown = before.cell("automatic"), as_text(row.values["automatic"])
+    if (was_shown, now_shown) == (was, now):
+        return f"the automatic mark was {was} and is now {now}"
+    return (
+        f"the checks gave {was} and now give {now}. With the marks that you entered, the column "
+        f"automatic was {was_shown or 'empty'} and is now {now_shown or 'empty'}"
+    )
 
 
 def restored_column_notes(
@@ -140,12 +166,37 @@ def restored_column_notes(
     ]
 
 
-def left_out_notes(downloads: list[Path], record: Record) -> list[str]:
-    """Return a note for each download that was marked before, and is not among `downloads`."""
-    earlier = dict.fromkeys(Path(path) for run in record.runs for path in run.downloads)
+def left_out_notes(downloads: list[Path], rows: list[SheetRow], record: Record) -> list[str]:
+    """Return a note for each download that was marked before, and whose work `rows` now lack."""
+    last_runs = {Path(path): run for run in record.runs for path in run.downloads}
     return [
         f"WARNING: {path} was marked before, but not now, so its work is missing from these marks. "
         "To count it, give every download, oldest first."
-        for path in earlier
+        for path, run in last_runs.items()
         if path not in downloads and path.exists()
+        if _is_work_missing(path, run, downloads, rows, record)
     ]
+
+
+def _is_work_missing(
+    path: Path, run: Run, downloads: list[Path], rows: list[SheetRow], record: Record
+) -> bool:
+    """Return whether leaving out the download at `path` has lost work that `run` marked.
+
+    The same work may have come by another path, as in a copy of the course's folder. A download
+    with the same name takes the place of the old one, so it may hold a student's later version.
+    """
+    students = {row.values["id"]: row.result.student for row in rows if row.result}
+    notebooks = {attempt.digest for each in students.values() for attempt in each.attempts}
+    names_then = [Path(each).name for each in run.downloads]
+    names_now = [each.name for each in downloads]
+    is_replaced = names_now.count(path.name) >= names_then.count(path.name)
+    for name in run.revisions:
+        then = record.revisions[name]
+        had_file = then.cell("file") and not {"file missing", "superseded"}.intersection(
+            then.cell("status").split("; ")
+        )
+        has_later_version = is_replaced and record.resolve(then.row) in students
+        if had_file and then.notebook not in notebooks and not has_later_version:
+            return True
+    return False

@@ -104,6 +104,20 @@ def test_ticks_follow_their_lines(exam, is_recorded_first, lines, status, on_pag
     assert ticked(exam.feedback("Ann")) == in_feedback
 
 
+@pytest.mark.parametrize("names_its_rubric", [True, False])
+def test_a_mark_confirmed_in_the_sheet_shows_no_ticks_that_are_worth_more(exam, names_its_rubric):
+    page = exam.open_page().type("Ann", [0], written1=2)
+    if not names_its_rubric:
+        del page.drafts["Ann", "written1"]["rubric"]
+    page.save()
+    exam.mark()
+    exam.correct(task(), advice("| Gives the threshold | 5 |", ASSUMPTION), limits())
+    exam.mark()
+    assert ticked(exam.feedback("Ann")) == []
+    assert exam.enter("Ann", status="").cells("Ann", "written1 status") == ("2", "marked")
+    assert ticked(exam.feedback("Ann")) == []
+
+
 def test_a_mark_above_a_lowered_maximum_is_kept_and_gives_no_total(exam):
     exam.open_sheet().type("Ann", written1=3, written2=1).type("Ed", task1=2).save()
     page = exam.open_page().type("Bo", written1=3, written2=1)
@@ -229,3 +243,36 @@ def test_the_record_of_one_answer_has_no_new_attribute(group):
     group.enter("Ann", written=3)
     lines = map(json.loads, (group.out / "record.jsonl").read_text("utf-8").splitlines())
     assert not {name for line in lines for name in line} & {"answers", "rubric", "out_of"}
+
+
+def add_code_under(exam, name, cell_id, code):
+    """Put a new code cell after one of the cells of a student's notebook."""
+    path = exam.folder / f"{name.lower()}.ipynb"
+    book = json.loads(path.read_text("utf-8"))
+    place = [cell["id"] for cell in book["cells"]].index(cell_id)
+    cell = {"cell_type": "code", "id": f"under-{cell_id}", "metadata": {}, "source": code}
+    book["cells"].insert(place + 1, cell | {"execution_count": None, "outputs": []})
+    path.write_text(json.dumps(book), "utf-8")
+
+
+def test_code_under_a_question_is_shown_in_place_of_prose_and_a_lost_figure_is_noted(exam):
+    exam.hand_in("Ann", advice="", limits="")
+    add_code_under(exam, "Ann", "advice", "# Vaccinate <half>.\n# plt.plot(t)")
+    add_code_under(exam, "Bo", "limits", "import matplotlib.pyplot as plt\nplt.plot([1, 2])")
+    exam.mark()
+    cards = BeautifulSoup(exam.page(), "html.parser").select("section")
+    ann, bo, ann_second, bo_second = (card.select_one(".answer").text.strip() for card in cards)
+    assert "has no prose" in ann and "# Vaccinate <half>." in ann and "figure" not in ann
+    assert (ann_second, bo) == ("No written answer.", "The advice of Bo.")
+    assert "no figure was saved" in bo_second and "plt.plot" not in bo_second
+    assert [card.details.has_attr("open") for card in cards] == [True, False, True, False]
+
+
+def test_the_command_counts_those_with_marks_and_tells_of_solutions(exam):
+    assert "overlap" not in exam.said and "solutions" not in exam.said
+    (exam.folder / "Cy.pdf").write_bytes(b"%PDF")
+    exam.open_sheet().type("Ann", task1=1, adjustment=9, written1=3, written2=4).save()
+    assert exam.mark("--solutions")["Ann"]["status"] == "over; overridden"
+    for text in (exam.said, exam.page("report.html")):
+        assert "marks for the tasks: 2 of 3." in text and "statuses overlap" in text
+    assert "The feedback now holds the solutions." in exam.said
