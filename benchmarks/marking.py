@@ -6,6 +6,10 @@ Each is timed as a whole command, and must give every student the mark that thei
 made to earn. The ratio is of CPU time, because ours marks several notebooks at once and nbgrader
 one. Ours also confines the code and writes the feedback, which ``autograde`` does not.
 
+nbgrader can read only the second edition's assignment, so that is what the two are compared on.
+Ours then marks the same answers on the present edition, which has part marks and runs the work of a
+student with several slips twice.
+
 The CPU time is the whole machine's, since a sandbox's is not credited to its parent. So run this
 when the machine is otherwise idle.
 """
@@ -28,10 +32,13 @@ import psutil
 from nbgrader.api import Gradebook
 
 from booklib.paths import ROOT
+from coursework.assignments.assignment import Assignment
 from coursework.assignments.catalogue import RELEASED, versions
+from coursework.assignments.handouts import handout
+from coursework.assignments.markers import without_markers
 
 CHAPTER = "04_thresholds"
-# The second edition's is the last that nbgrader can read, and both markers must get the same work.
+PRESENT = versions(CHAPTER)[0]
 ASSIGNMENT = next(each for each in versions(CHAPTER) if each.path.parent == RELEASED / "2")
 CLASS_SIZE = 24
 SLIP_RATE = 0.55  # of the exponential distribution that gives the number of a student's slips
@@ -94,23 +101,29 @@ def release(course: Path) -> str:
     return (course / "release" / CHAPTER / ASSIGNMENT.filename).read_text(encoding="utf-8")
 
 
-def simulated_class(handout: str, size: int) -> dict[str, Submission]:
-    """Fill in the handout for each student, with right answers and the tests' wrong ones."""
+def simulated_class(assignment: Assignment, blank: str, size: int) -> dict[str, Submission]:
+    """Fill in a `blank` handout for each student, with right answers and the tests' slips."""
     answers = ROOT / "tests" / "coursework" / "answers" / f"{CHAPTER}.toml"
     slips = tomllib.loads(answers.read_text(encoding="utf-8"))["wrong"]
-    solutions = [cell for cell in ASSIGNMENT.cells if cell.role == "answer"]
+    solutions = [cell for cell in assignment.cells if cell.role == "answer"]
     rng, everyone = random.Random(1), {}
     for number in range(size):
-        name, notebook = f"student{number}", json.loads(handout)
+        name, notebook = f"student{number}", json.loads(blank)
         cells = {cell["id"]: cell for cell in notebook["cells"]}
         cells[f"c{CHAPTER[:2]}-name"]["source"] = f'NAME = "{name}"'
         # Later tasks may call earlier answers, so only the last few of a student's go wrong.
         right = max(len(solutions) - int(rng.expovariate(SLIP_RATE)), 0)
+        mark = sum(assignment.tasks[:right])
         for task, solution in enumerate(solutions, start=1):
-            # Only a task's first slip is sure to fail that edition's check.
-            wrong = next(slip["code"] for slip in slips if slip["task"] == task)
-            cells[solution.id]["source"] = solution.source if task <= right else wrong
-        everyone[name] = Submission(json.dumps(notebook), mark=sum(ASSIGNMENT.tasks[:right]))
+            # Only a task's first slip is sure to fail the second edition's check.
+            wrong = next(slip for slip in slips if slip["task"] == task)
+            is_right = task <= right
+            cells[solution.id]["source"] = (
+                without_markers(solution.source) if is_right else wrong["code"]
+            )
+            if not (is_right or assignment.is_nbgrader):
+                mark += wrong["marks"]
+        everyone[name] = Submission(json.dumps(notebook), mark)
     return everyone
 
 
@@ -159,9 +172,10 @@ def report(marker: str, marking: Marking, everyone: dict[str, Submission]) -> No
 def main() -> None:
     """Simulate a class, mark it, and print the times."""
     size_given = len(sys.argv) > 1
+    size = int(sys.argv[1]) if size_given else CLASS_SIZE
     with tempfile.TemporaryDirectory() as folder:
         course = Path(folder)
-        everyone = simulated_class(release(course), int(sys.argv[1]) if size_given else CLASS_SIZE)
+        everyone = simulated_class(ASSIGNMENT, release(course), size)
         hand_in(everyone, course)
         ours = with_coursework(course)
         report("confined", ours, everyone)
@@ -169,6 +183,11 @@ def main() -> None:
             theirs = with_nbgrader(course)
             report("nbgrader autograde", theirs, everyone)
             print(f"Marking: {theirs.cpu / ours.cpu:.1f}x as fast as nbgrader, by CPU time")
+
+        course = Path(folder, "present")
+        everyone = simulated_class(PRESENT, handout(PRESENT).decode(), size)
+        hand_in(everyone, course)
+        report("confined, present edition", with_coursework(course), everyone)
 
 
 if __name__ == "__main__":
