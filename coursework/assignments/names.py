@@ -5,10 +5,20 @@ import re
 import symtable
 from collections.abc import Iterable
 
-from .assignment import SourceError
+from .assignment import Cell, SourceError
 
 # These lines are for the machine on which the notebook was written.
 INSTALLING = re.compile(r"(?m)^(\s*)[!%](?:pip|conda|uv)\b.*")
+
+
+def without_installing(code: str) -> str:
+    """Return code in which each line that installs a package does nothing."""
+    return INSTALLING.sub(r"\1pass", code)
+
+
+def uses_id(cell: Cell) -> bool:
+    """Return whether one of an assignment's cells reads the student's ID."""
+    return cell.kind == "code" and "ID" in cell.source and "ID" in used(parse(cell.source))
 
 
 def parse(code: str) -> ast.Module:

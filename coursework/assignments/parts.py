@@ -67,9 +67,9 @@ def part_labels(task: int, count: int) -> list[str]:
     return [f"{task}{letters[k % 26] * (1 + k // 26)}" for k in range(count)]
 
 
-def source_of(function: CheckFunction, others: list[CheckFunction], marked: Marked) -> str:
-    """Return the cell with its other parts blanked out, so that each line keeps its number."""
-    blanked = {k for other in others if other is not function for k in other.lines}
+def without_parts(functions: list[CheckFunction], marked: Marked) -> str:
+    """Return the cell with these parts blanked out, so that each other line keeps its number."""
+    blanked = {k for function in functions for k in function.lines}
     return "\n".join("" if k in blanked else line for k, line in enumerate(marked.lines))
 
 

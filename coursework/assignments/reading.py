@@ -80,11 +80,7 @@ def _title(cells: list[Cell]) -> str:
 def _sample_id(cells: list[Cell]) -> str | None:
     """Return the ID with which the source runs, or None if no cell depends on the student's."""
     code = [cell for cell in cells if cell.kind == "code"]
-    users = [
-        cell
-        for cell in code
-        if cell.role == "secret data" or "ID" in names.used(names.parse(cell.source))
-    ]
+    users = [cell for cell in code if cell.role == "secret data" or names.uses_id(cell)]
     if not users:
         return None
     above = code[: code.index(users[0]) + 1]

@@ -239,13 +239,14 @@ class _Reader:
         cell = self.cells[place]
         marked = read_markers(cell.source)
         for function, label in zip(functions, labels, strict=True):
+            others = [other for other in functions if other is not function]
             part = Part(
                 task=cell.task,
                 label=label,
                 title=function.title,
                 points=function.points,
                 place=place,
-                source=parts.source_of(function, functions, marked),
+                source=parts.without_parts(others, marked),
                 asked=[],
                 symbols="",
                 is_visible=function.is_visible and not marked.is_marker_only,

@@ -25,6 +25,7 @@ from typing import Any
 from ..assignments import names, signature
 from ..assignments.assignment import Assignment, Cell, Part
 from ..assignments.markers import read_markers
+from ..assignments.parts import check_functions, without_parts
 from ..intake.sorter import Step
 
 
@@ -59,19 +60,13 @@ def model_steps(
 
 def _model_step(source: str) -> Step:
     """Return the step that runs some of the lecturer's code."""
-    source = names.INSTALLING.sub(r"\1pass", source)
-    return {"kind": "model", "source": source}
+    return {"kind": "model", "source": names.without_installing(source)}
 
 
 def _outside_parts(cell: Cell) -> str:
     """Return a check's cell without its parts, since later cells may use what else it defines."""
-    lines = cell.source.split("\n")
-    for statement in names.parse(cell.source).body:
-        decorators = getattr(statement, "decorator_list", [])
-        if any(lines[each.lineno - 1].startswith("@check") for each in decorators):
-            for k in range(decorators[0].lineno - 1, statement.end_lineno or 0):
-                lines[k] = ""
-    return "\n".join(lines)
+    marked = read_markers(cell.source)
+    return without_parts(check_functions(marked, names.parse(cell.source)), marked)
 
 
 def student_step(assignment: Assignment, own_files: dict[str, bytes]) -> Step:

@@ -11,7 +11,7 @@ from typing import Any
 
 from ..assignments import signature
 from ..assignments.assignment import WRITTEN_STUB, Assignment, Cell
-from ..assignments.names import INSTALLING
+from ..assignments.names import without_installing
 from .cells import Returned
 from .pictures import Passage
 
@@ -81,7 +81,7 @@ class Sorter:
         role = original.role if original else "added"
         ours = original.handed_out or "" if original else ""
         is_code = cell.kind == "code"
-        source = INSTALLING.sub(r"\1pass", cell.text)
+        source = without_installing(cell.text)
         if role == "check" and is_code:
             self.before[self.place].append({"kind": "in check", "source": source, "ours": ours})
         elif role in SUPPLIED and is_code:

@@ -138,7 +138,7 @@ def _has_every_question(cells: list[Returned], handout: Assignment) -> bool:
 def _typed_id(sorter: Sorter) -> str:
     """Return the ID that was in force when the data were made, or else any that was typed later."""
     cells = sorter.assignment.cells
-    first_use = next((k for k, cell in enumerate(cells) if _uses_id(cell.kind, cell.source)), 0)
+    first_use = next((k for k, cell in enumerate(cells) if names.uses_id(cell)), 0)
     typed = [
         (place, id)
         for place in sorted(sorter.after)
@@ -167,24 +167,19 @@ def _data_id(typed_id: str, assignment: Assignment) -> str:
     return typed_id or assignment.sample_id or ""
 
 
-def _uses_id(kind: str, source: str) -> bool:
-    """Return whether one of the assignment's cells reads the student's ID."""
-    return kind == "code" and "ID" in source and "ID" in names.used(names.parse(source))
-
-
 def _steps(sorter: Sorter, assignment: Assignment, id: str) -> Iterator[Step]:
     """Yield the code to run: at each place in `assignment`, its own with the student's."""
     places = corrected_places(sorter.assignment, assignment)
     for place, cell in enumerate(assignment.cells):
         theirs = [k for k, corrected in enumerate(places) if corrected == place]
         yield from (step for k in theirs for step in sorter.before[k])
-        if id and cell.role in ("given", "answer") and _uses_id(cell.kind, cell.source):
+        if id and cell.role in ("given", "answer") and names.uses_id(cell):
             yield {"kind": "given", "source": f"ID = {id!r}"}
         if cell.role == "check":
             parts = [k for k, part in enumerate(assignment.parts) if part.place == place]
             yield from ({"kind": "check", "source": "", "part": k} for k in parts)
         elif cell.role == "given" or (cell.role == "tools" and assignment.is_nbgrader):
-            source = names.INSTALLING.sub(r"\1pass", cell.source)
+            source = names.without_installing(cell.source)
             is_for_checks = assignment.is_nbgrader and cell.role == "given"
             yield {"kind": "given", "source": source, "is_for_checks": is_for_checks}
         elif cell.role == "name":

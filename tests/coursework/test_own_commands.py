@@ -178,12 +178,17 @@ def test_a_handout_with_secret_data_holds_neither_the_truth_nor_the_ids():
     assert HANDOUT.read_bytes() == first
 
 
-def test_students_are_marked_on_the_secret_data_that_they_were_given(capsys):
-    Path("ids.txt").write_text("2002\n")
+def worked_on_secret_data(id, typed_id):
+    """Release the quiz for one ID, and return work with the right number for it typed in."""
+    Path("ids.txt").write_text(f"{id}\n")
     released(secret_quiz(), "--ids", "ids.txt")
-    rng = own_random("2002", "kept secret")
+    rng = own_random(id, "kept secret")
     typed = f"size = {rng.poisson(rng.uniform(50, 5000), 12).sum()} / 12"
-    book = answered(SOURCE, id="2002", answer2=typed)
+    return answered(SOURCE, id=typed_id, answer2=typed)
+
+
+def test_students_are_marked_on_the_secret_data_that_they_were_given(capsys):
+    book = worked_on_secret_data("2002", typed_id="2002")
     assert mark({"a": book})["Ann"]["task2"] == "2"
     assert "other data" not in capsys.readouterr().out
 
@@ -196,11 +201,7 @@ def test_students_are_marked_on_the_secret_data_that_they_were_given(capsys):
 
 
 def test_an_id_spoilt_after_the_work_costs_nothing_and_a_late_student_disturbs_nobody(capsys):
-    Path("ids.txt").write_text("20261177\n")
-    released(secret_quiz(), "--ids", "ids.txt")
-    rng = own_random("20261177", "kept secret")
-    typed = f"size = {rng.poisson(rng.uniform(50, 5000), 12).sum()} / 12"
-    book = answered(SOURCE, id="20261717", answer2=typed)
+    book = worked_on_secret_data("20261177", typed_id="20261717")
     Path("ids.txt").write_text("20261177\n30033003\n")
     main(["release", "quiz.ipynb", "--ids", "ids.txt"])
     assert "IDs added: 1." in capsys.readouterr().out
